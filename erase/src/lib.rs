@@ -1,0 +1,1 @@
+//! Erasure, optimisation and closure conversion.

@@ -1,0 +1,1 @@
+//! Decoding, layout and parsing.
