@@ -1,0 +1,152 @@
+//! Everything that has been declared, in every module. Each declaration has an identity of its own, whatever its name.
+
+use std::ops::{Index, IndexMut};
+use std::rc::Rc;
+
+use pifc_frontend::Span;
+
+use crate::arithmetic::Arithmetic;
+use crate::term::{Binder, Name, Relevance, Term, Type};
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub(crate) globals: Vec<Global>,
+    pub(crate) datatypes: Vec<Datatype>,
+    pub(crate) constructors: Vec<Constructor>,
+}
+
+/// A top-level definition.
+#[derive(Clone, Debug)]
+pub struct Global {
+    pub name: Name,
+    /// The name where it was first declared.
+    pub span: Span,
+    /// The type as it was written, if it was.
+    pub signature: Option<Rc<Term>>,
+    pub ty: Type,
+    /// Absent for a signature with no definition, which no entry point can reach.
+    pub body: Option<Rc<Term>>,
+    /// What the definition has been proved to compute on numerals.
+    pub arithmetic: Option<Arithmetic>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Datatype {
+    pub name: Name,
+    /// Absent if it is predefined.
+    pub span: Option<Span>,
+    pub params: Telescope,
+    pub constructors: Vec<ConstructorId>,
+    /// Present if the constructors are just `Zero` and `Succ of (itself)`.
+    pub number: Option<Number>,
+    /// Whether matching on it can teach an equation.
+    pub has_constraints: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Number {
+    pub zero: ConstructorId,
+    pub succ: ConstructorId,
+}
+
+#[derive(Clone, Debug)]
+pub struct Constructor {
+    pub name: Name,
+    /// Absent if it is predefined.
+    pub span: Option<Span>,
+    pub data: DataId,
+    /// Its position among the constructors of `data`.
+    pub tag: usize,
+    /// Its types see the parameters of `data` first.
+    pub telescope: Telescope,
+}
+
+/// Variables whose types may mention those before them, and equations among them.
+#[derive(Clone, Debug, Default)]
+pub struct Telescope {
+    pub fields: Vec<Field>,
+    pub constraints: Vec<Constraint>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub binder: Binder,
+    pub ty: Rc<Term>,
+}
+
+/// `[left = right]`
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    /// How many fields come before it, and so are in scope.
+    pub position: usize,
+    pub left: Rc<Term>,
+    pub right: Rc<Term>,
+}
+
+impl Constructor {
+    pub fn relevant_fields(&self) -> impl Iterator<Item = &Field> {
+        self.telescope.fields.iter().filter(|field| field.binder.relevance == Relevance::Relevant)
+    }
+
+    /// Whether it prints as `(a, b)`.
+    pub fn is_pair(&self) -> bool {
+        &*self.name == "Prod" && self.telescope.fields.len() == 2 && self.relevant_fields().count() == 2
+    }
+}
+
+macro_rules! table {
+    ($id:ident, $item:ident, $field:ident) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $id(pub(crate) u32);
+
+        impl $id {
+            /// Identities are numbered densely from zero.
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+
+        impl Program {
+            pub fn $field(&self) -> impl Iterator<Item = ($id, &$item)> {
+                (0..).map($id).zip(&self.$field)
+            }
+        }
+
+        impl Index<$id> for Program {
+            type Output = $item;
+
+            fn index(&self, id: $id) -> &$item {
+                &self.$field[id.index()]
+            }
+        }
+
+        impl IndexMut<$id> for Program {
+            fn index_mut(&mut self, id: $id) -> &mut $item {
+                &mut self.$field[id.index()]
+            }
+        }
+    };
+}
+
+table!(GlobalId, Global, globals);
+table!(DataId, Datatype, datatypes);
+table!(ConstructorId, Constructor, constructors);
+
+/// The predefined datatypes, which every program starts with.
+impl DataId {
+    pub const UNIT: DataId = DataId(0);
+    pub const BOOL: DataId = DataId(1);
+    pub const SIGMA: DataId = DataId(2);
+    pub const SUM: DataId = DataId(3);
+    pub const VOID: DataId = DataId(4);
+}
+
+impl ConstructorId {
+    /// Its name is `()`.
+    pub const UNIT: ConstructorId = ConstructorId(0);
+    pub const FALSE: ConstructorId = ConstructorId(1);
+    pub const TRUE: ConstructorId = ConstructorId(2);
+    pub const PROD: ConstructorId = ConstructorId(3);
+    pub const INL: ConstructorId = ConstructorId(4);
+    pub const INR: ConstructorId = ConstructorId(5);
+}

@@ -1,0 +1,191 @@
+//! The elaborated core: terms as the user wrote them, with names resolved, sugar removed and annotations filled in.
+//!
+//! Variables are de Bruijn indices. Every binder counts, relevant or not.
+
+use std::rc::Rc;
+
+use pifc_frontend::Span;
+pub use pifc_frontend::syntax::{Name, Relevance};
+
+use crate::program::{ConstructorId, DataId, GlobalId};
+use crate::value::Value;
+
+#[derive(Clone, Debug)]
+pub enum Term {
+    /// A local variable: 0 is the nearest binder.
+    Var(u32),
+    Global(GlobalId),
+    /// `takes_type` says that the domain is `Type` as it stands, without evaluation.
+    Lam {
+        binder: Binder,
+        takes_type: bool,
+        domain: Annotation,
+        body: Rc<Term>,
+    },
+    App {
+        function: Rc<Term>,
+        arg: Arg,
+        takes_type: bool,
+    },
+    /// Not recursive: only `body` sees the variable.
+    Let {
+        name: Name,
+        value: Rc<Term>,
+        body: Rc<Term>,
+    },
+    /// `body` sees the whole term as its variable.
+    Fix {
+        name: Name,
+        ty: Annotation,
+        body: Rc<Term>,
+    },
+    Annotated {
+        term: Rc<Term>,
+        ty: Rc<Term>,
+    },
+
+    Type,
+    Pi {
+        binder: Binder,
+        domain: Rc<Term>,
+        codomain: Rc<Term>,
+    },
+    Data {
+        data: DataId,
+        args: Vec<Arg>,
+    },
+    Equal(Rc<Term>, Rc<Term>),
+
+    /// A constructor with all of its fields.
+    Con {
+        constructor: ConstructorId,
+        args: Vec<Arg>,
+        ty: Annotation,
+    },
+    /// A value of a number datatype. Its `Zero` is always written this way; its `Succ` may also be a [`Term::Con`].
+    Number {
+        data: DataId,
+        value: u64,
+    },
+    Case(Box<Case>),
+
+    Refl {
+        ty: Annotation,
+    },
+    /// Evaluates `proof`, then goes on with `term`.
+    Subst {
+        term: Rc<Term>,
+        proof: Rc<Term>,
+        ty: Annotation,
+    },
+    /// Evaluates `proof`, which cannot end in a value.
+    Contra {
+        proof: Rc<Term>,
+        ty: Annotation,
+    },
+
+    Hole {
+        kind: HoleKind,
+        span: Span,
+        ty: Annotation,
+    },
+}
+
+/// A variable where it is bound. The name is `_` if the user gave none.
+#[derive(Clone, Debug)]
+pub struct Binder {
+    pub name: Name,
+    pub relevance: Relevance,
+}
+
+#[derive(Clone, Debug)]
+pub struct Arg {
+    pub relevance: Relevance,
+    pub term: Rc<Term>,
+}
+
+/// A match on one level of constructors. A constructor with no branch and no default cannot occur.
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub scrutinee: Rc<Term>,
+    pub data: DataId,
+    pub branches: Vec<Branch>,
+    /// Takes the other constructors, and binds nothing.
+    pub default: Option<Rc<Term>>,
+    pub ty: Annotation,
+    pub notation: Notation,
+}
+
+#[derive(Clone, Debug)]
+pub struct Branch {
+    pub constructor: ConstructorId,
+    /// One for each field, in order, so the last field is variable 0.
+    pub binders: Vec<Binder>,
+    pub body: Rc<Term>,
+}
+
+/// How a [`Case`] was written. It matters only for printing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Notation {
+    Case,
+    If,
+    LetPair,
+    Fst,
+    Snd,
+    Abort,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HoleKind {
+    TrustMe,
+    PrintMe,
+    /// Where nested patterns would fall through their last row. The coverage check has shown that no run gets here.
+    Unreachable,
+    /// Stands for a term whose error has been reported. A program that checks has none.
+    Error,
+}
+
+/// The type that lets a term infer. Evaluation and equality ignore it.
+#[derive(Clone, Debug)]
+pub enum Annotation {
+    Written(Rc<Term>),
+    Filled(Type),
+    /// In a term that was read back from a value, and is only evaluated or printed.
+    Absent,
+}
+
+/// A type as the checker held it. It is shared and not yet read back, so filling one in takes constant time.
+#[derive(Clone, Debug)]
+pub struct Type(pub(crate) Value);
+
+impl Term {
+    /// Calls `visit` on each term directly inside this one, annotations aside, with the number of binders between them.
+    pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Rc<Term>, u32)) {
+        use Term::*;
+        match self {
+            Var(_) | Global(_) | Type | Number { .. } | Refl { .. } | Hole { .. } => {}
+            Lam { body, .. } | Fix { body, .. } => visit(body, 1),
+            Annotated { term: inner, .. } | Contra { proof: inner, .. } => visit(inner, 0),
+            App { function: a, arg: Arg { term: b, .. }, .. } | Equal(a, b) | Subst { term: a, proof: b, .. } => {
+                visit(a, 0);
+                visit(b, 0);
+            }
+            Let { value: outside, body: inside, .. } | Pi { domain: outside, codomain: inside, .. } => {
+                visit(outside, 0);
+                visit(inside, 1);
+            }
+            Data { args, .. } | Con { args, .. } => args.iter().for_each(|arg| visit(&arg.term, 0)),
+            Case(case) => {
+                visit(&case.scrutinee, 0);
+                case.branches.iter().for_each(|branch| visit(&branch.body, branch.binders.len() as u32));
+                case.default.iter().for_each(|default| visit(default, 0));
+            }
+        }
+    }
+}
+
+impl Case {
+    pub fn branch(&self, constructor: ConstructorId) -> Option<&Branch> {
+        self.branches.iter().find(|branch| branch.constructor == constructor)
+    }
+}

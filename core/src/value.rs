@@ -1,0 +1,4 @@
+//! The checker's values.
+
+#[derive(Clone, Debug)]
+pub struct Value;
