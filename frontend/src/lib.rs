@@ -1,10 +1,29 @@
 //! The front end: from the bytes of a `.pi` file to a surface tree. It knows nothing of types or of the file system.
 //!
+//! ```text
+//! bytes ─decode→ text ─lexer→ tokens ─outline→ declarations ─layout→ tokens with blocks ─grammar→ tree
+//! ```
+//!
 //! This crate is internal to `pifc` and has no stable interface.
 
+mod decode;
 mod diagnostic;
+mod layout;
+mod lexer;
+mod mistakes;
+mod outline;
+mod parser;
+mod print;
 mod source;
 pub mod syntax;
+mod tree_builder;
 
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    grammar
+);
+
+pub use decode::{decode, normalise_line_endings};
 pub use diagnostic::{Diagnostic, Label, Severity};
+pub use parser::{parse_module, parse_term};
 pub use source::{FileId, Position, SourceFile, SourceMap, Span};

@@ -1,0 +1,163 @@
+//! From text to tokens, each with the column that the layout rule needs.
+
+use logos::{FilterResult, Lexer, Logos};
+use unicode_normalization::char::is_combining_mark;
+
+use crate::syntax::NUMERAL_LIMIT;
+use crate::{Diagnostic, FileId, Span};
+
+const TAB_STOP: u32 = 8;
+
+/// Splits `text` into tokens. What is no token becomes [`Token::Invalid`], for the parser to report in its place.
+pub fn lex(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Lexeme> {
+    let mut lexemes = Vec::new();
+    let (mut counted, mut column, mut starts_line) = (0, 0, true);
+    for (token, range) in Token::lexer(text).spanned() {
+        for c in text[counted..range.start].chars() {
+            match c {
+                '\n' => (column, starts_line) = (0, true),
+                '\t' => column += TAB_STOP - column % TAB_STOP,
+                _ if takes_no_room(c) => {}
+                _ => column += 1,
+            }
+        }
+        counted = range.start;
+        let token = match token {
+            Ok(Token::OpenComment) => {
+                diagnostics.push(open_comment(Span::new(file, range.start..range.start + 2)));
+                break;
+            }
+            Ok(Token::Number) if number_value(&text[range.clone()]).is_none() => Token::Invalid,
+            token => token.unwrap_or(Token::Invalid),
+        };
+        lexemes.push(Lexeme { token, start: range.start as u32, end: range.end as u32, column, starts_line });
+        starts_line = false;
+    }
+    lexemes
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Lexeme {
+    pub token: Token,
+    pub start: u32,
+    pub end: u32,
+    /// As the eye sees it: counted from 0, with tabs expanded.
+    pub column: u32,
+    pub starts_line: bool,
+}
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(skip r"[\s\u{200b}\u{2060}\u{feff}]+")]
+#[logos(skip(r"--[^\n]*", allow_greedy = true))]
+#[rustfmt::skip]
+pub enum Token {
+    #[regex(r"[\p{L}--λ][\p{L}\p{M}\p{N}_']*")] Name,
+    #[regex("[0-9]+|0[xX][0-9a-fA-F]+|0[oO][0-7]+")] Number,
+
+    #[token("module")] Module,
+    #[token("import")] Import,
+    #[token("data")] Data,
+    #[token("where")] Where,
+    #[token("let")] Let,
+    #[token("in")] In,
+    #[token("if")] If,
+    #[token("then")] Then,
+    #[token("else")] Else,
+    #[token("case")] Case,
+    #[token("pcase")] PairCase,
+    #[token("of")] Of,
+    #[token("subst")] Subst,
+    #[token("by")] By,
+    #[token("contra")] Contra,
+    #[token("Type")] Type,
+    #[token("Unit")] Unit,
+    #[token("Bool")] Bool,
+    #[token("True")] True,
+    #[token("False")] False,
+    #[token("Refl")] Refl,
+    #[token("TRUSTME")] TrustMe,
+    #[token("PRINTME")] PrintMe,
+
+    #[token("\\")] #[token("λ")] Lambda,
+    #[token("->")] #[token("→")] Arrow,
+    #[token(".")] Dot,
+    #[token(",")] Comma,
+    #[token(":")] Colon,
+    #[token(";")] Semicolon,
+    #[token("|")] Bar,
+    #[token("=")] Equals,
+    #[token("*")] Star,
+    #[token("+")] Plus,
+    #[token("×")] Times,
+    #[token("_")] Underscore,
+    #[token("(")] OpenParen,
+    #[token(")")] CloseParen,
+    #[token("[")] OpenBracket,
+    #[token("]")] CloseBracket,
+    #[token("{")] OpenBrace,
+    #[token("}")] CloseBrace,
+
+    /// Only a comment that is never closed is left as a token.
+    #[token("{-", skip_block_comment)] OpenComment,
+    /// These are spelled out so that each is reported whole, not as two tokens that make no sense together.
+    #[regex(r"_[a-zA-Z0-9_']+|=>|==|:=|::|<-|//|/\*|-\}")] Invalid,
+
+    // The rest come from layout.
+    BlockStart,
+    BlockEnd,
+    /// The `(` of `(x : A) -> B`.
+    OpenBinder,
+    /// The name `fix` in `fix x. a`.
+    Fix,
+    End,
+}
+
+impl Token {
+    pub fn is_binder(self) -> bool {
+        matches!(self, Token::Name | Token::Underscore)
+    }
+
+    /// Whether it is a whole term or pattern by itself.
+    pub fn is_atom(self) -> bool {
+        use Token::*;
+        matches!(self, Name | Number | Underscore | Type | Unit | Bool | True | False | Refl | TrustMe | PrintMe)
+    }
+
+    pub fn is_round_or_square_bracket(self) -> bool {
+        use Token::*;
+        matches!(self, OpenParen | CloseParen | OpenBracket | CloseBracket)
+    }
+}
+
+/// The value of a numeral, unless it is too large.
+pub fn number_value(numeral: &str) -> Option<u64> {
+    let (digits, radix) = match numeral.get(..2) {
+        Some("0x" | "0X") => (&numeral[2..], 16),
+        Some("0o" | "0O") => (&numeral[2..], 8),
+        _ => (numeral, 10),
+    };
+    u64::from_str_radix(digits, radix).ok().filter(|&value| value < NUMERAL_LIMIT)
+}
+
+fn skip_block_comment(lexer: &mut Lexer<Token>) -> FilterResult<(), ()> {
+    let rest = lexer.remainder().as_bytes();
+    let (mut at, mut depth) = (0, 1);
+    while depth > 0 && at < rest.len() {
+        match &rest[at..] {
+            [b'{', b'-', ..] => (at, depth) = (at + 2, depth + 1),
+            [b'-', b'}', ..] => (at, depth) = (at + 2, depth - 1),
+            _ => at += 1,
+        }
+    }
+    lexer.bump(at);
+    if depth == 0 { FilterResult::Skip } else { FilterResult::Emit(()) }
+}
+
+fn takes_no_room(c: char) -> bool {
+    matches!(c, '\u{200b}' | '\u{2060}' | '\u{feff}' | '\u{c}') || (!c.is_ascii() && is_combining_mark(c))
+}
+
+fn open_comment(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "this comment is never closed")
+        .with_help("end it with `-}`; comments nest, so each `{-` inside it needs a `-}` of its own")
+}

@@ -1,0 +1,200 @@
+//! Drives the grammar over a file, one declaration at a time, and recovers from errors.
+
+use std::cell::Cell;
+use std::convert::Infallible;
+
+use lalrpop_util::ParseError;
+
+use crate::grammar::{SectionParser, WholeTermParser};
+use crate::layout::{Placed, lay_out};
+use crate::lexer::{Lexeme, Token, lex};
+use crate::mistakes::{self, Failure};
+use crate::outline::{Section, sections};
+use crate::syntax::{Broken, Decl, DeclKind, FieldKind, Ident, MAX_NESTING, Module, Term};
+use crate::tree_builder::{Item, TreeBuilder};
+use crate::{Diagnostic, FileId, SourceMap};
+
+/// Parses as much of a file as it can. A declaration with a syntax error becomes [`DeclKind::Broken`].
+pub fn parse_module(sources: &SourceMap, file: FileId) -> (Module, Vec<Diagnostic>) {
+    let builder = TreeBuilder { file, text: sources.file(file).text() };
+    let mut parser = ModuleParser { builder, module: Module::default(), diagnostics: Vec::new() };
+    let lexemes = lex(file, builder.text, &mut parser.diagnostics);
+    match parser.header(&lexemes) {
+        [open, inside @ .., close] if open.token == Token::OpenBrace && close.token == Token::CloseBrace => {
+            parser.section(&Section { lexemes: inside, stray: None, outdented: false });
+        }
+        body => sections(body).iter().for_each(|section| parser.section(section)),
+    }
+    parser.diagnostics.sort_by_key(Diagnostic::span);
+    (parser.module, parser.diagnostics)
+}
+
+/// Parses a text that holds one expression.
+pub fn parse_term(sources: &SourceMap, file: FileId) -> Result<Term, Box<Diagnostic>> {
+    let builder = TreeBuilder { file, text: sources.file(file).text() };
+    let mut diagnostics = Vec::new();
+    let lexemes = lex(file, builder.text, &mut diagnostics);
+    if let Some(error) = diagnostics.pop() {
+        return Err(error.into());
+    }
+    let tokens = lay_out(builder.text, &lexemes).map_err(|at| mistakes::too_deep(builder.span_of(at)))?;
+    let term = run_grammar(&tokens, |input| WholeTermParser::new().parse(builder, input))
+        .map_err(|failure| mistakes::in_expression(builder, &failure))?;
+    check_depth(&term)?;
+    Ok(term)
+}
+
+struct ModuleParser<'a> {
+    builder: TreeBuilder<'a>,
+    module: Module,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl ModuleParser<'_> {
+    /// Reads `module M where` if it is there, and returns what follows.
+    fn header<'l>(&mut self, lexemes: &'l [Lexeme]) -> &'l [Lexeme] {
+        match lexemes {
+            [first, ..] if first.token != Token::Module => lexemes,
+            [_, name, keyword, body @ ..] if name.token == Token::Name && keyword.token == Token::Where => {
+                self.module.name = Some(self.ident(name));
+                body
+            }
+            [first, rest @ ..] => {
+                let (line, body) = rest.split_at(rest.iter().take_while(|lexeme| !lexeme.starts_line).count());
+                let span = self.builder.span(first.start, line.last().unwrap_or(first).end);
+                self.diagnostics.push(mistakes::bad_header(span));
+                body
+            }
+            [] => lexemes,
+        }
+    }
+
+    fn section(&mut self, section: &Section) {
+        if section.outdented {
+            self.diagnostics.push(mistakes::outdented(self.builder.span_of(section.lexemes[0])));
+        }
+        match self.items(section) {
+            Ok(items) => items.into_iter().for_each(|item| self.add(item)),
+            Err(error) => {
+                self.diagnostics.push(*error);
+                self.salvage(section.lexemes);
+            }
+        }
+    }
+
+    fn items(&mut self, section: &Section) -> Result<Vec<Item>, Box<Diagnostic>> {
+        let builder = self.builder;
+        let (lexemes, strays) = section.lexemes.split_at(section.stray.unwrap_or(section.lexemes.len()));
+        let tokens = lay_out(builder.text, lexemes).map_err(|at| mistakes::too_deep(builder.span_of(at)))?;
+        let items = match (run_grammar(&tokens, |input| SectionParser::new().parse(builder, input)), strays.first()) {
+            (Ok(items), None) => items,
+            (Err(failure), stray) if stray.is_none() || !failure.is_at_end() => {
+                return Err(mistakes::in_declaration(builder, &failure).into());
+            }
+            _ => return Err(mistakes::stray_line(builder, strays[0]).into()),
+        };
+        for item in &items {
+            if let Item::Decl(decl) = item {
+                terms_of(decl).into_iter().try_for_each(check_depth)?;
+            }
+        }
+        self.diagnostics.extend(mistakes::misleading_indentation(builder, &tokens));
+        Ok(items)
+    }
+
+    fn add(&mut self, item: Item) {
+        match item {
+            Item::Import(name) => {
+                if let Some(first) = self.module.decls.first() {
+                    self.diagnostics.push(mistakes::late_import(name.span, first.span));
+                }
+                self.module.imports.push(name);
+            }
+            Item::Decl(decl) => self.module.decls.push(decl),
+        }
+    }
+
+    /// Records the names that a faulty section seems to declare, those on wrongly indented lines included.
+    fn salvage(&mut self, lexemes: &[Lexeme]) {
+        let span = self.builder.span(lexemes[0].start, lexemes[lexemes.len() - 1].end);
+        let mut broken = Vec::new();
+        for (index, lexeme) in lexemes.iter().enumerate().filter(|(index, lexeme)| *index == 0 || lexeme.starts_line) {
+            let next = lexemes.get(index + 1);
+            let signs = next.is_some_and(|next| self.builder.text_of(*next).trim_matches(':').is_empty());
+            match (lexeme.token, next) {
+                (Token::Import, Some(name)) if name.token == Token::Name => self.module.imports.push(self.ident(name)),
+                (Token::Data, Some(name)) if name.token == Token::Name => {
+                    let constructors = self.likely_constructors(&lexemes[index + 1..]);
+                    broken.push(Broken::Data { name: self.ident(name), constructors });
+                    break;
+                }
+                (Token::Name, _) if signs => broken.push(Broken::Signature(self.ident(lexeme))),
+                (Token::Name, _) if index == 0 || next.is_some_and(|next| next.token == Token::Equals) => {
+                    broken.push(Broken::Definition(self.ident(lexeme)));
+                }
+                _ => {}
+            }
+        }
+        self.module.decls.extend(broken.into_iter().map(|broken| Decl { span, kind: DeclKind::Broken(broken) }));
+    }
+
+    fn likely_constructors(&self, lexemes: &[Lexeme]) -> Vec<Ident> {
+        let mut brackets = 0;
+        let mut names = Vec::new();
+        for (before, lexeme) in lexemes.iter().zip(&lexemes[1..]) {
+            use Token::*;
+            brackets += i32::from(before.token == OpenBracket) - i32::from(before.token == CloseBracket);
+            let separated = matches!(before.token, Where | OpenBrace | Semicolon | Bar | Comma | Equals);
+            if lexeme.token == Name && (lexeme.starts_line || (separated && brackets == 0)) {
+                names.push(self.ident(lexeme));
+            }
+        }
+        names
+    }
+
+    fn ident(&self, lexeme: &Lexeme) -> Ident {
+        self.builder.ident(lexeme.start, lexeme.end)
+    }
+}
+
+type Input<'i> = &'i mut dyn Iterator<Item = (u32, Token, u32)>;
+
+fn run_grammar<T>(
+    tokens: &[Placed],
+    parse: impl FnOnce(Input) -> Result<T, ParseError<u32, Token, Infallible>>,
+) -> Result<T, Failure<'_>> {
+    let at = Cell::new(0);
+    let mut input = tokens.iter().enumerate().map(|(index, Placed { lexeme, .. })| {
+        at.set(index);
+        (lexeme.start, lexeme.token, lexeme.end)
+    });
+    parse(&mut input).map_err(|error| {
+        let expected = match error {
+            ParseError::UnrecognizedToken { expected, .. } | ParseError::UnrecognizedEof { expected, .. } => expected,
+            _ => Vec::new(),
+        };
+        Failure { tokens, at: at.get(), expected }
+    })
+}
+
+fn terms_of(decl: &Decl) -> Vec<&Term> {
+    match &decl.kind {
+        DeclKind::Signature { ty: term, .. } | DeclKind::Definition { body: term, .. } => vec![term],
+        DeclKind::Data { params, constructors, .. } => {
+            let fields = params.iter().chain(constructors.iter().flat_map(|constructor| &constructor.fields));
+            fields
+                .map(|field| match &field.kind {
+                    FieldKind::Typed { ty: term, .. } | FieldKind::Constraint { value: term, .. } => term,
+                })
+                .collect()
+        }
+        DeclKind::Broken(_) => Vec::new(),
+    }
+}
+
+fn check_depth(term: &Term) -> Result<(), Box<Diagnostic>> {
+    if term.depth() > MAX_NESTING {
+        return Err(mistakes::too_deep(crate::Span { end: term.span.start, ..term.span }).into());
+    }
+    Ok(())
+}
