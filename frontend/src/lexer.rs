@@ -51,7 +51,7 @@ pub struct Lexeme {
 #[logos(skip(r"--[^\n]*", allow_greedy = true))]
 #[rustfmt::skip]
 pub enum Token {
-    #[regex(r"[\p{L}--λ][\p{L}\p{M}\p{N}_']*")] Name,
+    #[regex(r"[\p{L}--[λ𝛌𝜆𝝀𝝺𝞴]][\p{L}\p{M}\p{N}_']*")] Name,
     #[regex("[0-9]+|0[xX][0-9a-fA-F]+|0[oO][0-7]+")] Number,
 
     #[token("module")] Module,
@@ -78,8 +78,9 @@ pub enum Token {
     #[token("TRUSTME")] TrustMe,
     #[token("PRINTME")] PrintMe,
 
-    #[token("\\")] #[token("λ")] Lambda,
-    #[token("->")] #[token("→")] Arrow,
+    /// Text copied from a PDF has the λ of a mathematical font.
+    #[token("\\")] #[regex("[λ𝛌𝜆𝝀𝝺𝞴]")] Lambda,
+    #[token("->")] #[regex("[→⟶]")] Arrow,
     #[token(".")] Dot,
     #[token(",")] Comma,
     #[token(":")] Colon,

@@ -10,7 +10,7 @@ use crate::layout::{Placed, lay_out};
 use crate::lexer::{Lexeme, Token, lex};
 use crate::mistakes::{self, Failure};
 use crate::outline::{Section, sections};
-use crate::syntax::{Broken, Decl, DeclKind, FieldKind, Ident, MAX_NESTING, Module, Term};
+use crate::syntax::{Broken, Decl, DeclKind, Ident, MAX_NESTING, Module, Term};
 use crate::tree_builder::{Item, TreeBuilder};
 use crate::{Diagnostic, FileId, SourceMap};
 
@@ -95,7 +95,7 @@ impl ModuleParser<'_> {
         };
         for item in &items {
             if let Item::Decl(decl) = item {
-                terms_of(decl).into_iter().try_for_each(check_depth)?;
+                decl.terms().into_iter().try_for_each(check_depth)?;
             }
         }
         self.diagnostics.extend(mistakes::misleading_indentation(builder, &tokens));
@@ -175,21 +175,6 @@ fn run_grammar<T>(
         };
         Failure { tokens, at: at.get(), expected }
     })
-}
-
-fn terms_of(decl: &Decl) -> Vec<&Term> {
-    match &decl.kind {
-        DeclKind::Signature { ty: term, .. } | DeclKind::Definition { body: term, .. } => vec![term],
-        DeclKind::Data { params, constructors, .. } => {
-            let fields = params.iter().chain(constructors.iter().flat_map(|constructor| &constructor.fields));
-            fields
-                .map(|field| match &field.kind {
-                    FieldKind::Typed { ty: term, .. } | FieldKind::Constraint { value: term, .. } => term,
-                })
-                .collect()
-        }
-        DeclKind::Broken(_) => Vec::new(),
-    }
 }
 
 fn check_depth(term: &Term) -> Result<(), Box<Diagnostic>> {

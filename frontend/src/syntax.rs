@@ -243,6 +243,24 @@ pub struct PatternArg {
     pub pattern: Pattern,
 }
 
+impl Decl {
+    /// The terms directly inside it, in source order.
+    pub fn terms(&self) -> Vec<&Term> {
+        match &self.kind {
+            DeclKind::Signature { ty: term, .. } | DeclKind::Definition { body: term, .. } => vec![term],
+            DeclKind::Data { params, constructors, .. } => {
+                let fields = params.iter().chain(constructors.iter().flat_map(|constructor| &constructor.fields));
+                fields
+                    .map(|field| match &field.kind {
+                        FieldKind::Typed { ty: term, .. } | FieldKind::Constraint { value: term, .. } => term,
+                    })
+                    .collect()
+            }
+            DeclKind::Broken(_) => Vec::new(),
+        }
+    }
+}
+
 impl Term {
     pub fn new(span: Span, kind: TermKind) -> Term {
         Term { span, depth: kind.depth(), kind: Box::new(kind), parenthesised: false }

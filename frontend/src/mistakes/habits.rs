@@ -27,9 +27,7 @@ pub fn invalid_token(builder: TreeBuilder, lexeme: Lexeme) -> Diagnostic {
 fn advice_on_symbol(symbol: &str) -> Option<&'static str> {
     Some(match symbol {
         "::" => "a signature takes a single colon, as in `x : Bool`",
-        "=>" | "⇒" | "↦" | "⟶" => {
-            "a branch is `pattern -> body`, a function type `A -> B` and a lambda `\\x. body`"
-        }
+        "=>" | "⇒" | "↦" => "a branch is `pattern -> body`, a function type `A -> B` and a lambda `\\x. body`",
         "==" | "≡" => "`a = b` is the type of proofs that `a` equals `b`; to compare values, define a function",
         ":=" | "<-" => "a definition is `x = a`, or `let x = a in b` inside an expression",
         "//" | "/*" | "#" | "–" | "—" => "a comment is `-- to the end of the line` or `{- between these -}`",
