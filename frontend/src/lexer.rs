@@ -101,7 +101,7 @@ pub enum Token {
     /// Only a comment that is never closed is left as a token.
     #[token("{-", skip_block_comment)] OpenComment,
     /// These are spelled out so that each is reported whole, not as two tokens that make no sense together.
-    #[regex(r"_[a-zA-Z0-9_']+|=>|==|:=|::|<-|//|/\*|-\}")] Invalid,
+    #[regex(r"_[a-zA-Z0-9_']+|=>|==|:=|::|<-|\+\+|//|/\*|-\}")] Invalid,
 
     // The rest come from layout.
     BlockStart,

@@ -14,6 +14,7 @@ mod mistakes;
 mod outline;
 mod parser;
 mod print;
+mod salvage;
 mod source;
 pub mod syntax;
 mod tree_builder;

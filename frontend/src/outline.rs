@@ -58,10 +58,11 @@ fn starts_declaration(lexemes: &[Lexeme]) -> bool {
         _ if rest.first().is_some_and(|next| defines(next) && (!next.starts_line || next.column > first.column)) => {
             true
         }
+        Token::Name if rest.first().is_some_and(|next| next.token == Token::Comma && !next.starts_line) => true,
         Token::Name => {
             let mut line = rest.iter().take_while(|lexeme| !lexeme.starts_line);
             line.find(|lexeme| !lexeme.token.is_atom() && !lexeme.token.is_round_or_square_bracket())
-                .is_some_and(defines)
+                .is_some_and(|lexeme| defines(lexeme) || matches!(lexeme.token, Token::Where | Token::Import))
         }
         _ => false,
     }

@@ -1,6 +1,5 @@
 //! Drives the grammar over a file, one declaration at a time, and recovers from errors.
 
-use std::cell::Cell;
 use std::convert::Infallible;
 
 use lalrpop_util::ParseError;
@@ -10,7 +9,8 @@ use crate::layout::{Placed, lay_out};
 use crate::lexer::{Lexeme, Token, lex};
 use crate::mistakes::{self, Failure};
 use crate::outline::{Section, sections};
-use crate::syntax::{Broken, Decl, DeclKind, Ident, MAX_NESTING, Module, Term};
+use crate::salvage::salvage;
+use crate::syntax::{Broken, Decl, DeclKind, MAX_NESTING, Module, Term};
 use crate::tree_builder::{Item, TreeBuilder};
 use crate::{Diagnostic, FileId, SourceMap};
 
@@ -38,7 +38,7 @@ pub fn parse_term(sources: &SourceMap, file: FileId) -> Result<Term, Box<Diagnos
         return Err(error.into());
     }
     let tokens = lay_out(builder.text, &lexemes).map_err(|at| mistakes::too_deep(builder.span_of(at)))?;
-    let term = run_grammar(&tokens, |input| WholeTermParser::new().parse(builder, input))
+    let term = run_grammar(&tokens, move |input| WholeTermParser::new().parse(builder, input))
         .map_err(|failure| mistakes::in_expression(builder, &failure))?;
     check_depth(&term)?;
     Ok(term)
@@ -56,7 +56,7 @@ impl ModuleParser<'_> {
         match lexemes {
             [first, ..] if first.token != Token::Module => lexemes,
             [_, name, keyword, body @ ..] if name.token == Token::Name && keyword.token == Token::Where => {
-                self.module.name = Some(self.ident(name));
+                self.module.name = Some(self.builder.ident_of(*name));
                 body
             }
             [first, rest @ ..] => {
@@ -76,23 +76,34 @@ impl ModuleParser<'_> {
         match self.items(section) {
             Ok(items) => items.into_iter().for_each(|item| self.add(item)),
             Err(error) => {
-                self.diagnostics.push(*error);
-                self.salvage(section.lexemes);
+                // One message is enough for a function that is defined by several equations.
+                if !self.repeats_broken_definition(section.lexemes) {
+                    self.diagnostics.push(*error);
+                    salvage(self.builder, section.lexemes, &mut self.module);
+                }
             }
         }
+    }
+
+    fn repeats_broken_definition(&self, lexemes: &[Lexeme]) -> bool {
+        let Some(Decl { kind: DeclKind::Broken(Broken::Definition(name)), .. }) = self.module.decls.last() else {
+            return false;
+        };
+        self.builder.ident_of(lexemes[0]).name == name.name
     }
 
     fn items(&mut self, section: &Section) -> Result<Vec<Item>, Box<Diagnostic>> {
         let builder = self.builder;
         let (lexemes, strays) = section.lexemes.split_at(section.stray.unwrap_or(section.lexemes.len()));
         let tokens = lay_out(builder.text, lexemes).map_err(|at| mistakes::too_deep(builder.span_of(at)))?;
-        let items = match (run_grammar(&tokens, |input| SectionParser::new().parse(builder, input)), strays.first()) {
-            (Ok(items), None) => items,
-            (Err(failure), stray) if stray.is_none() || !failure.is_at_end() => {
-                return Err(mistakes::in_declaration(builder, &failure).into());
-            }
-            _ => return Err(mistakes::stray_line(builder, strays[0]).into()),
-        };
+        let items =
+            match (run_grammar(&tokens, move |input| SectionParser::new().parse(builder, input)), strays.first()) {
+                (Ok(items), None) => items,
+                (Err(failure), stray) if stray.is_none() || !failure.is_at_end() => {
+                    return Err(mistakes::in_declaration(builder, &failure).into());
+                }
+                _ => return Err(mistakes::stray_line(builder, strays[0]).into()),
+            };
         for item in &items {
             if let Item::Decl(decl) = item {
                 decl.terms().into_iter().try_for_each(check_depth)?;
@@ -113,67 +124,23 @@ impl ModuleParser<'_> {
             Item::Decl(decl) => self.module.decls.push(decl),
         }
     }
-
-    /// Records the names that a faulty section seems to declare, those on wrongly indented lines included.
-    fn salvage(&mut self, lexemes: &[Lexeme]) {
-        let span = self.builder.span(lexemes[0].start, lexemes[lexemes.len() - 1].end);
-        let mut broken = Vec::new();
-        for (index, lexeme) in lexemes.iter().enumerate().filter(|(index, lexeme)| *index == 0 || lexeme.starts_line) {
-            let next = lexemes.get(index + 1);
-            let signs = next.is_some_and(|next| self.builder.text_of(*next).trim_matches(':').is_empty());
-            match (lexeme.token, next) {
-                (Token::Import, Some(name)) if name.token == Token::Name => self.module.imports.push(self.ident(name)),
-                (Token::Data, Some(name)) if name.token == Token::Name => {
-                    let constructors = self.likely_constructors(&lexemes[index + 1..]);
-                    broken.push(Broken::Data { name: self.ident(name), constructors });
-                    break;
-                }
-                (Token::Name, _) if signs => broken.push(Broken::Signature(self.ident(lexeme))),
-                (Token::Name, _) if index == 0 || next.is_some_and(|next| next.token == Token::Equals) => {
-                    broken.push(Broken::Definition(self.ident(lexeme)));
-                }
-                _ => {}
-            }
-        }
-        self.module.decls.extend(broken.into_iter().map(|broken| Decl { span, kind: DeclKind::Broken(broken) }));
-    }
-
-    fn likely_constructors(&self, lexemes: &[Lexeme]) -> Vec<Ident> {
-        let mut brackets = 0;
-        let mut names = Vec::new();
-        for (before, lexeme) in lexemes.iter().zip(&lexemes[1..]) {
-            use Token::*;
-            brackets += i32::from(before.token == OpenBracket) - i32::from(before.token == CloseBracket);
-            let separated = matches!(before.token, Where | OpenBrace | Semicolon | Bar | Comma | Equals);
-            if lexeme.token == Name && (lexeme.starts_line || (separated && brackets == 0)) {
-                names.push(self.ident(lexeme));
-            }
-        }
-        names
-    }
-
-    fn ident(&self, lexeme: &Lexeme) -> Ident {
-        self.builder.ident(lexeme.start, lexeme.end)
-    }
 }
 
 type Input<'i> = &'i mut dyn Iterator<Item = (u32, Token, u32)>;
 
-fn run_grammar<T>(
-    tokens: &[Placed],
-    parse: impl FnOnce(Input) -> Result<T, ParseError<u32, Token, Infallible>>,
-) -> Result<T, Failure<'_>> {
-    let at = Cell::new(0);
-    let mut input = tokens.iter().enumerate().map(|(index, Placed { lexeme, .. })| {
-        at.set(index);
-        (lexeme.start, lexeme.token, lexeme.end)
-    });
-    parse(&mut input).map_err(|error| {
-        let expected = match error {
-            ParseError::UnrecognizedToken { expected, .. } | ParseError::UnrecognizedEof { expected, .. } => expected,
-            _ => Vec::new(),
+fn run_grammar<'a, T>(
+    tokens: &'a [Placed],
+    parse: impl Fn(Input) -> Result<T, ParseError<u32, Token, Infallible>> + 'a,
+) -> Result<T, Failure<'a>> {
+    let triple = |Placed { lexeme, .. }: &Placed| (lexeme.start, lexeme.token, lexeme.end);
+    let mut input = tokens.iter();
+    parse(&mut input.by_ref().map(triple)).map_err(|_| {
+        let at = tokens.len() - input.len() - 1;
+        let accepts = move |token| {
+            let mut input = tokens[..at].iter().map(triple).chain([(0, token, 0)]);
+            !matches!(parse(&mut input), Err(ParseError::UnrecognizedToken { .. }))
         };
-        Failure { tokens, at: at.get(), expected }
+        Failure { tokens, at, accepts: Box::new(accepts) }
     })
 }
 

@@ -37,6 +37,10 @@ impl<'a> TreeBuilder<'a> {
         Ident { span, name: if text.is_ascii() { text.into() } else { text.nfc().collect::<String>().into() } }
     }
 
+    pub fn ident_of(self, lexeme: Lexeme) -> Ident {
+        self.ident(lexeme.start, lexeme.end)
+    }
+
     pub fn number(self, start: u32, end: u32) -> u64 {
         number_value(&self.text[self.span(start, end).range()]).expect("the lexer has checked the numeral")
     }

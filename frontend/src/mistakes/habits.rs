@@ -1,9 +1,16 @@
-//! Advice for what people write out of habit from Haskell, ML, Agda or paper.
+//! Advice for what people write out of habit from Haskell, ML, Agda, Lean or paper.
 
 use super::Failure;
 use crate::Diagnostic;
 use crate::lexer::{Lexeme, Token};
 use crate::tree_builder::TreeBuilder;
+
+const NO_OPERATORS: &str = "there are no operators on values; apply a function by name, as in `minus m n`";
+const NO_LISTS: &str = "square brackets mark what is irrelevant; a list is written `Cons a (Cons b Nil)`";
+const CASE: &str = "write `case a of`, then one `pattern -> body` on each line";
+const IMPORT: &str = "an import names one whole module, as in `import Nat`";
+const DATATYPE: &str = "a datatype starts `data T (A : Type) : Type where`, with indices among its parameters; \
+                        its constructors follow, one on each line";
 
 pub fn invalid_token(builder: TreeBuilder, lexeme: Lexeme) -> Diagnostic {
     let (span, text) = (builder.span_of(lexeme), builder.text_of(lexeme));
@@ -26,7 +33,7 @@ pub fn invalid_token(builder: TreeBuilder, lexeme: Lexeme) -> Diagnostic {
 
 fn advice_on_symbol(symbol: &str) -> Option<&'static str> {
     Some(match symbol {
-        "::" => "a signature takes a single colon, as in `x : Bool`",
+        "::" => "a signature takes a single colon, as in `x : Bool`; a list is built by name, as in `Cons x xs`",
         "=>" | "⇒" | "↦" => "a branch is `pattern -> body`, a function type `A -> B` and a lambda `\\x. body`",
         "==" | "≡" => "`a = b` is the type of proofs that `a` equals `b`; to compare values, define a function",
         ":=" | "<-" => "a definition is `x = a`, or `let x = a in b` inside an expression",
@@ -36,58 +43,116 @@ fn advice_on_symbol(symbol: &str) -> Option<&'static str> {
         "’" | "′" => "a prime in a name is the plain apostrophe `'`",
         "∀" | "Π" | "∏" => "a dependent function type is `(x : A) -> B`",
         "∃" | "∑" => "a dependent pair type is `{ x : A | B }`",
+        "⟨" | "⟩" => "a pair is `(a, b)`",
+        "⊤" | "⊥" => "the type with one value is `Unit`, and the empty type is `Void`",
+        "∷" | "∘" | "¬" | "∧" | "∨" | "≤" | "≥" | "≠" | "−" | "·" => NO_OPERATORS,
+        "@" => "an argument that is erased goes in square brackets, as in `f [A]`; a pattern cannot be named",
         "?" => "to see what belongs in a gap, write `PRINTME` there",
-        "-" | "/" | "<" | ">" | "&" | "!" | "%" | "^" | "$" | "`" => {
-            "there are no operators on values; apply a function by name, as in `minus m n`"
-        }
+        "-" | "/" | "<" | ">" | "&" | "!" | "%" | "^" | "$" | "`" | "++" => NO_OPERATORS,
         _ => return None,
+    })
+}
+
+/// What a keyword of another language declares.
+#[derive(Clone, Copy)]
+pub enum Foreign {
+    Definition,
+    Type,
+    Datatype,
+    Import,
+    Axiom,
+}
+
+pub fn foreign_keyword(builder: TreeBuilder, first: Lexeme) -> Option<Foreign> {
+    Some(match builder.text_of(first) {
+        "def" | "theorem" | "lemma" | "Definition" | "Fixpoint" | "Theorem" | "let" | "fun" => Foreign::Definition,
+        "type" | "abbrev" => Foreign::Type,
+        "inductive" | "Inductive" | "newtype" | "record" | "structure" => Foreign::Datatype,
+        "open" | "Require" | "include" | "use" => Foreign::Import,
+        "postulate" | "axiom" | "Axiom" => Foreign::Axiom,
+        _ => return None,
+    })
+}
+
+impl Foreign {
+    pub fn advice(self) -> &'static str {
+        match self {
+            Foreign::Definition => "a definition has no keyword: write `f : A -> B`, and below it `f = \\x. body`",
+            Foreign::Type => "a type is defined as any value is: write `T : Type`, and below it `T = A`",
+            Foreign::Datatype => DATATYPE,
+            Foreign::Import => IMPORT,
+            Foreign::Axiom => "to assume something, write `x : A`, and below it `x = TRUSTME`",
+        }
+    }
+}
+
+/// Advice for a term that starts with a word that is a keyword elsewhere, and so far has parsed as an application.
+pub fn foreign_form(builder: TreeBuilder, failure: &Failure) -> Option<&'static str> {
+    let is_part = |lexeme: &Lexeme| lexeme.token.is_atom() || lexeme.token.is_round_or_square_bracket();
+    let mut words = failure.earlier().take_while(|lexeme| is_part(lexeme) || lexeme.token == Token::Colon);
+    words.find_map(|word| match builder.text_of(word) {
+        "fun" | "fn" => Some("a lambda is `\\x. body`"),
+        "match" => Some(CASE),
+        "forall" => Some("a type is a parameter like any other, as in `[A : Type] -> A -> A`"),
+        _ => None,
     })
 }
 
 /// Advice that depends only on the construct in which the grammar stopped.
 pub fn in_term(builder: TreeBuilder, failure: &Failure) -> Option<String> {
+    use Token::*;
     let found = failure.found();
     let text = builder.text_of(found);
-    let is_keyword = found.token != Token::Name && text.starts_with(|c: char| c.is_ascii_alphabetic());
+    let is_keyword = found.token != Name && text.starts_with(|c: char| c.is_ascii_alphabetic());
     let help = match (failure.opener().map(|opener| opener.token), found.token) {
-        (Some(Token::Lambda), Token::Arrow | Token::Comma | Token::Equals) => {
+        (Some(Lambda), Arrow | Comma | Equals) => {
             "parameters are separated by spaces and end with a dot, as in `\\x y. body`"
         }
-        (Some(Token::Lambda), Token::Colon) => "to annotate several parameters, write `\\(x : A) (y : B). body`",
-        (Some(Token::Let), Token::Colon) => "annotate the value instead, as in `let x = (a : A) in b`",
-        (Some(Token::Let), Token::Name) if failure.expects("=") && !failure.expects("+") => {
+        (Some(Lambda), Colon) => "to annotate several parameters, write `\\(x : A) (y : B). body`",
+        (Some(Lambda), OpenBrace) | (Some(OpenBrace), CloseBrace) if failure.previous() != Some(OpenBrace) => {
+            "nothing is implicit: an erased parameter is `[A : Type] -> B`, bound by `\\[A]` and passed as `f [A]`"
+        }
+        (Some(Let), Colon) => "annotate the value instead, as in `let x = (a : A) in b`",
+        (Some(Let), Name) if failure.expects(Equals) => {
             "a local function is a lambda, as in `let f = \\(x : A). a in b`"
         }
-        (Some(Token::OpenParen), Token::Comma) if failure.expects("+") => "pairs nest, as in `(a, (b, c))`",
-        (Some(Token::OpenBracket), Token::Comma) => {
-            "square brackets mark what is irrelevant; there are no list literals"
+        (Some(Let), Semicolon) => "each `let` binds one name, as in `let x = a in let y = b in c`",
+        (Some(OpenParen), Comma) if failure.expects(CloseParen) => "pairs nest, as in `(a, (b, c))`",
+        (Some(OpenParen), Comma) if failure.expects(Colon) => {
+            "a parameter is a plain name; take a pair apart in the body, with `let (x, y) = p in b`"
         }
-        (Some(Token::Then), _) if failure.expects("else") => "`if` always needs both branches",
-        (Some(Token::Case), _) if failure.expects("of") => "write `case a of`, then one `pattern -> body` on each line",
-        (Some(Token::BlockStart), Token::Equals) if failure.expects("->") => "a branch is `pattern -> body`",
-        (Some(Token::BlockStart), Token::Bar) => "put each item on a line of its own, with no `|` before it",
-        (_, Token::Refl) if failure.expects("number") && !failure.expects("if") => {
-            "an equality proof `p` is not matched on; use it with `subst a by p`"
+        (Some(OpenParen), Colon) | (_, OpenBinder) if failure.expects(Underscore) => {
+            "a pattern starts with its constructor, as in `Cons x xs`, and takes no annotation"
         }
-        (_, Token::Where) if failure.expects("+") => "a local definition is `let x = a in b`",
-        (_, Token::Underscore) if failure.expects("if") => {
+        (Some(OpenBracket), Comma) => NO_LISTS,
+        (Some(OpenBracket), CloseBracket) if failure.previous() == Some(OpenBracket) => NO_LISTS,
+        (Some(Then), _) if failure.expects(Else) => "`if` always needs both branches",
+        (Some(Case), _) if failure.expects(Of) => CASE,
+        (Some(BlockStart), Equals) if failure.expects(Arrow) => "a branch is `pattern -> body`",
+        (Some(BlockStart), Bar) if failure.expects(Arrow) && !failure.follows_term() => {
+            "a branch has one pattern and no guard; test in its body, with `if`"
+        }
+        (Some(BlockStart), Bar) => "put each item on a line of its own, with no `|` before it",
+        (_, Refl) if failure.needs_pattern() => "an equality proof `p` is not matched on; use it with `subst a by p`",
+        (_, Where) if failure.follows_term() => "a local definition is `let x = a in b`",
+        (_, Underscore) if failure.expects(If) => {
             "`_` is only for binders and patterns; to see what belongs here, write `PRINTME`"
         }
-        (_, Token::Dot) if failure.expects("+") => {
-            "a dot only ends the parameters of a lambda, as in `\\x. body`; is the `\\` missing?"
+        (_, Dot) if failure.follows_term() => {
+            "a dot only ends the parameters of a lambda, as in `\\x. body`; names are not qualified or composed with it"
         }
-        (None | Some(Token::BlockStart), Token::Colon) if failure.expects("+") => {
+        (_, Star | Plus) if failure.needs_term() => "`*` and `+` stand between two types; the type of types is `Type`",
+        (None | Some(BlockStart), Colon) if failure.follows_term() => {
             "an annotation needs parentheses, as in `(a : A)`, and so does the binder in `(x : A) -> B`"
         }
-        (None | Some(Token::BlockStart), Token::CloseParen | Token::CloseBracket | Token::CloseBrace)
-            if failure.expects("+") =>
-        {
+        (None | Some(BlockStart), Comma) if failure.follows_term() => "a pair needs parentheses, as in `(a, b)`",
+        (None | Some(BlockStart), CloseParen | CloseBracket | CloseBrace) if failure.follows_term() => {
             return Some(format!("nothing is open for this `{text}` to close"));
         }
-        (_, _) if is_keyword && failure.expects("name") && !failure.expects("number") => {
+        _ if is_keyword && failure.expects(Name) && !failure.expects(Number) => {
             return Some(format!("`{text}` is a reserved word, so it cannot be a name"));
         }
-        _ if failure.before(1) == Some(Token::CloseBracket) && failure.expects("->") && !failure.expects("name") => {
+        _ if failure.previous() == Some(CloseBracket) && failure.expects(Arrow) && !failure.expects(Name) => {
             "square brackets go around an irrelevant argument, as in `f [A]`, or parameter, as in `[A : Type] -> B`"
         }
         _ => return None,
@@ -97,25 +162,24 @@ pub fn in_term(builder: TreeBuilder, failure: &Failure) -> Option<String> {
 
 /// Advice that depends on the kind of declaration.
 pub fn in_declaration(builder: TreeBuilder, failure: &Failure) -> Option<String> {
+    use Token::*;
     let first = failure.tokens[0].lexeme;
     let name = builder.text_of(first);
-    let seen = |token: Token| failure.tokens[..failure.at].iter().any(|placed| placed.lexeme.token == token);
     let help = match (first.token, failure.found().token) {
-        (Token::Name, _) if failure.at == 1 => {
+        (Name, Comma) if failure.at == 1 => "give each name a signature of its own",
+        (Name, _) if failure.at == 1 => {
             return Some(format!(
-                "a declaration is `{name} : A` or `{name} = a`; parameters go on the right, as in `{name} = \\x. a`"
+                "a declaration is `{name} : A` or `{name} = a`; parameters go on the right, as in `{name} = \\x. a`, \
+                 and patterns in a `case`"
             ));
         }
-        (Token::Module, _) => "a file has one `module` header, at its top",
-        (Token::Import, _) => "an import names one module, as in `import Nat`",
-        (Token::Data, _) if !seen(Token::Where) => {
-            "a datatype starts `data T (A : Type) : Type where`, with indices among its parameters; \
-             its constructors follow, one on each line"
-        }
-        (Token::Data, Token::Colon) if failure.expects("of") => {
+        (Module, _) => "a file has one `module` header, at its top",
+        (Import, _) => IMPORT,
+        (Data, _) if !failure.earlier().any(|lexeme| lexeme.token == Where) => DATATYPE,
+        (Data, Colon) if failure.expects(Of) => {
             "a constructor lists its fields, as in `Cons of (A) (List A)`, and fixes an index with `[n = Zero]`"
         }
-        (Token::Data, _) if !failure.expects("number") => {
+        (Data, _) if !failure.expects(Number) => {
             "fields follow `of`, each in brackets of its own, as in `Cons of [n : Nat] (A) (Vec A n)`"
         }
         _ => return None,

@@ -10,7 +10,7 @@ use crate::{Diagnostic, Span};
 pub fn as_cause(builder: TreeBuilder, failure: &Failure) -> Option<Diagnostic> {
     let Failure { tokens, at, .. } = *failure;
     let line = failure.next_written()?;
-    if line.token == Token::Colon && at >= 2 && tokens[at - 1].lexeme.starts_line && failure.expects("+") {
+    if line.token == Token::Colon && at >= 2 && tokens[at - 1].lexeme.starts_line && failure.follows_term() {
         return Some(indented_declaration(builder, tokens[at - 1].lexeme, Diagnostic::error));
     }
     // The last token that layout inserted before the line says what the line did.
@@ -25,7 +25,7 @@ pub fn as_cause(builder: TreeBuilder, failure: &Failure) -> Option<Diagnostic> {
             "this line ends the block above it, because it is indented less",
             "line it up with the first item to add an item, or indent it further to go on with the last one",
         ),
-        Token::Semicolon if at < line_index || (!line.token.is_atom() && line.token != Token::Bar) => (
+        Token::Semicolon if at < line_index || !may_start_item(line.token) => (
             "this line starts a new item of its block, but the one before it is not finished",
             "finish that item, or indent this line further to make it part of it",
         ),
@@ -35,6 +35,10 @@ pub fn as_cause(builder: TreeBuilder, failure: &Failure) -> Option<Diagnostic> {
         .with_secondary(builder.span_of(first_item), "the block's items start in this column")
         .with_help(help);
     Some(note_tabs(builder, [first_item, line], mark_unfinished(builder, failure, error)))
+}
+
+fn may_start_item(token: Token) -> bool {
+    token.is_atom() || matches!(token, Token::Bar | Token::OpenParen | Token::OpenBinder | Token::OpenBracket)
 }
 
 pub fn stray_line(builder: TreeBuilder, first: Lexeme) -> Diagnostic {
