@@ -1,11 +1,15 @@
 //! Everything that has been declared, in every module. Each declaration has an identity of its own, whatever its name.
 
+use std::cell::OnceCell;
 use std::ops::{Index, IndexMut};
 use std::rc::Rc;
 
-use pifc_frontend::Span;
+use pifc_frontend::{FileId, Span};
+use rustc_hash::FxHashMap;
 
-use crate::arithmetic::Arithmetic;
+use crate::arithmetic::{Arithmetic, Meaning};
+use crate::eval::Value;
+use crate::scope::Declared;
 use crate::term::{Binder, Name, Relevance, Term, Type};
 
 #[derive(Clone, Debug)]
@@ -13,6 +17,8 @@ pub struct Program {
     pub(crate) globals: Vec<Global>,
     pub(crate) datatypes: Vec<Datatype>,
     pub(crate) constructors: Vec<Constructor>,
+    /// The name by which each file has been imported.
+    pub(crate) module_names: FxHashMap<FileId, Name>,
 }
 
 /// A top-level definition.
@@ -28,6 +34,12 @@ pub struct Global {
     pub body: Option<Rc<Term>>,
     /// What the definition has been proved to compute on numerals.
     pub arithmetic: Option<Arithmetic>,
+    /// What it has been proved to compute otherwise. That serves only the proofs about its callers.
+    pub(crate) lemma: Option<Rc<Meaning>>,
+    /// Whether its signature or its definition has an error.
+    pub(crate) is_faulty: bool,
+    /// The head form of the body, once the checker has needed it.
+    pub(crate) value: OnceCell<Value>,
 }
 
 #[derive(Clone, Debug)]
@@ -41,6 +53,9 @@ pub struct Datatype {
     pub number: Option<Number>,
     /// Whether matching on it can teach an equation.
     pub has_constraints: bool,
+    /// The positions of the irrelevant parameters that no constructor mentions. Equality may ignore only these: given
+    /// `data Box [A : Type] : Type where B of (A)`, a `Box [Unit]` must not pass for a `Box [Unit -> Unit]`.
+    pub(crate) phantoms: Vec<usize>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -81,6 +96,24 @@ pub struct Constraint {
     pub position: usize,
     pub left: Rc<Term>,
     pub right: Rc<Term>,
+}
+
+impl Program {
+    /// The parameters of a datatype, or the fields of a constructor.
+    pub(crate) fn telescope(&self, owner: Declared) -> Option<&Telescope> {
+        match owner {
+            Declared::Data(data) => Some(&self[data].params),
+            Declared::Constructor(constructor) => Some(&self[constructor].telescope),
+            Declared::Global(_) | Declared::Broken => None,
+        }
+    }
+}
+
+impl Telescope {
+    /// The constraints that stand just before the field at `position`, or at the end.
+    pub fn constraints_at(&self, position: usize) -> impl Iterator<Item = &Constraint> {
+        self.constraints.iter().filter(move |constraint| constraint.position == position)
+    }
 }
 
 impl Constructor {

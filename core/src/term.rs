@@ -7,8 +7,9 @@ use std::rc::Rc;
 use pifc_frontend::Span;
 pub use pifc_frontend::syntax::{Name, Relevance};
 
+use crate::eval::Value;
+use crate::memory::{self, with_stack};
 use crate::program::{ConstructorId, DataId, GlobalId};
-use crate::value::Value;
 
 #[derive(Clone, Debug)]
 pub enum Term {
@@ -158,7 +159,46 @@ pub enum Annotation {
 #[derive(Clone, Debug)]
 pub struct Type(pub(crate) Value);
 
+impl Binder {
+    pub(crate) fn relevant(name: &str) -> Binder {
+        Binder { name: name.into(), relevance: Relevance::Relevant }
+    }
+}
+
 impl Term {
+    pub(crate) fn apply(function: Rc<Term>, term: Rc<Term>) -> Rc<Term> {
+        Rc::new(Term::App { function, arg: Arg { relevance: Relevance::Relevant, term }, takes_type: false })
+    }
+
+    /// The variable at `level`, seen from under `depth` binders.
+    pub(crate) fn at_level(level: u32, depth: u32) -> Rc<Term> {
+        Rc::new(Term::Var(depth - level - 1))
+    }
+
+    pub(crate) fn error() -> Rc<Term> {
+        Rc::new(Term::Hole { kind: HoleKind::Error, span: Span::default(), ty: Annotation::Absent })
+    }
+
+    /// The function at the bottom of an application, and its arguments in order.
+    pub fn spine(self: &Rc<Term>) -> (&Rc<Term>, Vec<&Arg>) {
+        let (mut head, mut args) = (self, Vec::new());
+        while let Term::App { function, arg, .. } = &**head {
+            args.push(arg);
+            head = function;
+        }
+        args.reverse();
+        (head, args)
+    }
+
+    /// Calls `visit` on this term and each one inside it, annotations aside, with the number of binders around it.
+    pub fn walk<'a>(&'a self, mut visit: impl FnMut(&'a Term, u32)) {
+        let mut pending = vec![(self, 0)];
+        while let Some((term, binders)) = pending.pop() {
+            visit(term, binders);
+            term.for_each_child(|child, more| pending.push((child, binders + more)));
+        }
+    }
+
     /// Calls `visit` on each term directly inside this one, annotations aside, with the number of binders between them.
     pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Rc<Term>, u32)) {
         use Term::*;
@@ -181,6 +221,59 @@ impl Term {
                 case.default.iter().for_each(|default| visit(default, 0));
             }
         }
+    }
+
+    /// Rebuilds the term around new children, written annotations included. Filled annotations are dropped, since
+    /// they hold only where the term was checked.
+    pub(crate) fn map_children(&self, mut map: impl FnMut(&Rc<Term>, u32) -> Rc<Term>) -> Rc<Term> {
+        use Term::*;
+        let mut map = |child: &Rc<Term>, binders| with_stack(|| map(child, binders));
+        let ty = Annotation::Absent;
+        let mut copy = self.clone();
+        match &mut copy {
+            Var(_) | Global(_) | Type | Number { .. } => {}
+            Refl { ty: filled } | Hole { ty: filled, .. } => *filled = ty,
+            Lam { domain: annotation, body, .. } | Fix { ty: annotation, body, .. } => {
+                *annotation = match annotation {
+                    Annotation::Written(written) => Annotation::Written(map(written, 0)),
+                    _ => ty,
+                };
+                *body = map(body, 1);
+            }
+            App { function: a, arg: Arg { term: b, .. }, .. } | Equal(a, b) | Annotated { term: a, ty: b } => {
+                (*a, *b) = (map(a, 0), map(b, 0));
+            }
+            Let { value: a, body: b, .. } | Pi { domain: a, codomain: b, .. } => (*a, *b) = (map(a, 0), map(b, 1)),
+            Subst { term, proof, ty: filled } => (*term, *proof, *filled) = (map(term, 0), map(proof, 0), ty),
+            Contra { proof, ty: filled } => (*proof, *filled) = (map(proof, 0), ty),
+            Data { args, .. } => args.iter_mut().for_each(|arg| arg.term = map(&arg.term, 0)),
+            Con { args, ty: filled, .. } => {
+                args.iter_mut().for_each(|arg| arg.term = map(&arg.term, 0));
+                *filled = ty;
+            }
+            Case(case) => {
+                case.scrutinee = map(&case.scrutinee, 0);
+                case.branches.iter_mut().for_each(|branch| branch.body = map(&branch.body, branch.binders.len() as u32));
+                case.default.iter_mut().for_each(|default| *default = map(default, 0));
+                case.ty = ty;
+            }
+        }
+        Rc::new(copy)
+    }
+}
+
+impl Drop for Term {
+    fn drop(&mut self) {
+        if !matches!(self, Term::Type) && memory::stack_is_low() {
+            let deep = std::mem::replace(self, Term::Type);
+            with_stack(|| drop(deep));
+        }
+    }
+}
+
+impl Annotation {
+    pub(crate) fn filled(ty: &Value) -> Annotation {
+        Annotation::Filled(Type(ty.clone()))
     }
 }
 

@@ -1,8 +1,15 @@
 //! Proves that a definition over two numbers computes a familiar operation.
 
+mod polynomial;
+mod proof;
+mod symbolic;
+
+pub(crate) use symbolic::Meaning;
+use pifc_frontend::syntax::NUMERAL_LIMIT;
+
 use crate::program::DataId;
 
-/// On numerals, `f a b` ends and equals `a op b`, or `b op a` if `swapped`. Irrelevant parameters do not count.
+/// On numerals, `f a b` ends and equals `a op b`, or `b op a` if `swapped`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Arithmetic {
     pub op: Operation,
@@ -24,4 +31,29 @@ pub enum Operation {
     NotEqual,
     Less,
     LessOrEqual,
+}
+
+impl Operation {
+    pub fn is_comparison(self) -> bool {
+        matches!(self, Operation::Equal | Operation::NotEqual | Operation::Less | Operation::LessOrEqual)
+    }
+}
+
+impl Arithmetic {
+    /// The result on two numerals, with 1 for `True`, unless it is too large to be a numeral.
+    pub(crate) fn apply(self, first: u64, second: u64) -> Option<u64> {
+        let (a, b) = if self.swapped { (second, first) } else { (first, second) };
+        let result = match self.op {
+            Operation::Add => a.checked_add(b)?,
+            Operation::Multiply => a.checked_mul(b)?,
+            Operation::Subtract => a.saturating_sub(b),
+            Operation::Minimum => a.min(b),
+            Operation::Maximum => a.max(b),
+            Operation::Equal => (a == b).into(),
+            Operation::NotEqual => (a != b).into(),
+            Operation::Less => (a < b).into(),
+            Operation::LessOrEqual => (a <= b).into(),
+        };
+        (result < NUMERAL_LIMIT).then_some(result)
+    }
 }

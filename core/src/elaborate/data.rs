@@ -1,0 +1,241 @@
+//! The rules for datatypes and constructors, and for the sugar that stands for them: numerals, pairs and sums.
+
+use std::rc::Rc;
+
+use pifc_frontend::Span;
+use pifc_frontend::syntax::{self, MAX_NESTING, NUMERAL_LIMIT, TermKind};
+
+use super::names::{Head, name_of};
+use super::telescopes::Given;
+use super::{Elaborator, Typed, failed};
+use crate::context::Local;
+use crate::eval::{Env, Value};
+use crate::program::{ConstructorId, DataId};
+use crate::scope::Declared;
+use crate::term::{Annotation, Arg, Binder, Relevance, Term};
+
+impl Elaborator<'_> {
+    pub(super) fn infer_datatype(&mut self, span: Span, head: Head, data: DataId, args: &[syntax::Arg]) -> Typed {
+        self.rule("I-data");
+        self.observe_name(head.span, Declared::Data(data));
+        match self.arguments(span, Declared::Data(data), Env::EMPTY, &Given::all(args)) {
+            Some(args) => (Rc::new(Term::Data { data, args }), Value::Type),
+            None => failed(),
+        }
+    }
+
+    pub(super) fn infer_constant_type(&mut self, rule: &'static str, data: DataId) -> Typed {
+        self.rule(rule);
+        (Rc::new(Term::Data { data, args: Vec::new() }), Value::Type)
+    }
+
+    pub(super) fn infer_constant(&mut self, rule: &'static str, constructor: ConstructorId) -> Typed {
+        self.rule(rule);
+        let ty = Value::Data(self.program[constructor].data, Env::EMPTY);
+        (self.construct(constructor, Vec::new(), &ty), ty)
+    }
+
+    pub(super) fn check_constructor(
+        &mut self,
+        term: &syntax::Term,
+        head: Head,
+        namesakes: &[ConstructorId],
+        args: &[syntax::Arg],
+        expected: &Value,
+    ) -> Rc<Term> {
+        let ty = self.eval.whnf(expected.clone());
+        if let Value::Data(data, params) = &ty
+            && let Some(constructor) = self.choose(*data, head.name, namesakes)
+        {
+            self.rule("C-con");
+            self.observe_name(head.span, Declared::Constructor(constructor));
+            return self.apply_constructor(term.span, constructor, params, &Given::all(args), expected);
+        }
+        match self.datatype_named(head.name) {
+            Some(data) if matches!(ty, Value::Type) => self.infer_datatype(term.span, head, data, args).0,
+            None if !ty.is_error() && self.inferable(namesakes).is_some() && !matches!(ty, Value::Pi(_)) => {
+                self.switch_mode(term, expected)
+            }
+            _ => {
+                if !ty.is_error() {
+                    self.foreign_constructor(term, namesakes[0], args.len(), expected);
+                }
+                self.salvage(args.iter().map(|arg| &arg.term)).0
+            }
+        }
+    }
+
+    pub(super) fn infer_constructor(
+        &mut self,
+        term: &syntax::Term,
+        head: Head,
+        namesakes: &[ConstructorId],
+        args: &[syntax::Arg],
+    ) -> Typed {
+        match (self.inferable(namesakes), self.datatype_named(head.name)) {
+            (Some(constructor), _) => {
+                self.rule("I-con");
+                self.observe_name(head.span, Declared::Constructor(constructor));
+                let ty = Value::Data(self.program[constructor].data, Env::EMPTY);
+                (self.apply_constructor(term.span, constructor, &Env::EMPTY, &Given::all(args), &ty), ty)
+            }
+            (None, Some(data)) => self.infer_datatype(term.span, head, data, args),
+            (None, None) => self.needs_annotation(term),
+        }
+    }
+
+    /// The constructor of `data` that `name` means. Looking among its namesakes first spares a search of a long list.
+    pub(super) fn choose(&self, data: DataId, name: &str, namesakes: &[ConstructorId]) -> Option<ConstructorId> {
+        let in_scope = namesakes.iter().copied().find(|&constructor| self.program[constructor].data == data);
+        in_scope.or_else(|| self.program.constructor_named(data, name))
+    }
+
+    pub(super) fn inferable(&self, namesakes: &[ConstructorId]) -> Option<ConstructorId> {
+        let &[only] = namesakes else { return None };
+        self.program[self.program[only].data].params.fields.is_empty().then_some(only)
+    }
+
+    fn apply_constructor(
+        &mut self,
+        span: Span,
+        constructor: ConstructorId,
+        params: &Env,
+        args: &[Given],
+        ty: &Value,
+    ) -> Rc<Term> {
+        match self.arguments(span, Declared::Constructor(constructor), params.clone(), args) {
+            Some(args) => self.construct(constructor, args, ty),
+            None => Term::error(),
+        }
+    }
+
+    fn construct(&self, constructor: ConstructorId, args: Vec<Arg>, ty: &Value) -> Rc<Term> {
+        let data = self.program[constructor].data;
+        let numeral = self.program[data].number.and_then(|_| match args.first().map(|arg| &*arg.term) {
+            None => Some(0),
+            Some(Term::Number { value, .. }) => Some(value + 1).filter(|&value| value < NUMERAL_LIMIT),
+            Some(_) => None,
+        });
+        Rc::new(match numeral {
+            Some(value) => Term::Number { data, value },
+            None => Term::Con { constructor, args, ty: Annotation::filled(ty) },
+        })
+    }
+
+    pub(super) fn check_numeral(&mut self, term: &syntax::Term, value: u64, expected: &Value) -> Rc<Term> {
+        let (data, params) = match self.eval.whnf(expected.clone()) {
+            Value::Data(data, params) => (data, params),
+            ty if ty.is_error() => return Term::error(),
+            _ => return self.misplaced_numeral(term, value, expected),
+        };
+        self.rule("C-con");
+        if self.program[data].number.is_some() {
+            return Rc::new(Term::Number { data, value });
+        }
+        // Sugar goes by name, so a numeral suits any datatype that has the right constructors.
+        let Some(constructor) = self.program.constructor_named(data, if value == 0 { "Zero" } else { "Succ" }) else {
+            return self.misplaced_numeral(term, value, expected);
+        };
+        if value > MAX_NESTING.into() || self.program[constructor].telescope.fields.len() != usize::from(value > 0) {
+            self.numeral_does_not_expand(term.span, constructor, expected);
+            return Term::error();
+        }
+        let predecessor = value.checked_sub(1).map(|value| syntax::Term::new(term.span, TermKind::Number(value)));
+        let args: Vec<_> = predecessor.iter().map(Given::relevant).collect();
+        self.apply_constructor(term.span, constructor, &params, &args, expected)
+    }
+
+    fn misplaced_numeral(&mut self, term: &syntax::Term, value: u64, expected: &Value) -> Rc<Term> {
+        if self.numeral_datatype(value).is_some() {
+            return self.switch_mode(term, expected);
+        }
+        self.wrong_form(term.span, "a numeral", expected);
+        Term::error()
+    }
+
+    pub(super) fn infer_numeral(&mut self, term: &syntax::Term, value: u64) -> Typed {
+        let Some(data) = self.numeral_datatype(value) else { return self.needs_annotation(term) };
+        let ty = Value::Data(data, Env::EMPTY);
+        let core = self.check_numeral(term, value, &ty);
+        self.rule("I-con");
+        (core, ty)
+    }
+
+    /// The datatype that the outermost constructor of a numeral infers.
+    pub(super) fn numeral_datatype(&self, value: u64) -> Option<DataId> {
+        let constructor = self.inferable(self.setting.scope.constructors(if value == 0 { "Zero" } else { "Succ" }))?;
+        let data = self.program[constructor].data;
+        self.program.constructor_named(data, "Zero").map(|_| data)
+    }
+
+    pub(super) fn check_pair(&mut self, term: &syntax::Term, parts: [&syntax::Term; 2], expected: &Value) -> Rc<Term> {
+        self.rule("C-pair");
+        let ty = self.eval.whnf(expected.clone());
+        if let Value::Data(data, params) = &ty
+            && let Some(constructor) = self.program.constructor_named(*data, "Prod")
+        {
+            return self.apply_constructor(term.span, constructor, params, &parts.map(Given::relevant), expected);
+        }
+        if !ty.is_error() {
+            self.wrong_form(term.span, "a pair", expected);
+        }
+        self.salvage(parts).0
+    }
+
+    /// `{ x : A | B }` is `Sigma A (\x. B)`, with whichever datatype has that name.
+    pub(super) fn infer_sigma(
+        &mut self,
+        span: Span,
+        binder: &syntax::Binder,
+        first: &syntax::Term,
+        second: &syntax::Term,
+    ) -> Typed {
+        self.rule("I-sigma");
+        let (before, operand) = (self.findings.diagnostics.len(), first.span);
+        let first = self.check(first, &Value::Type);
+        if binder.name.is_none() && self.explain_operator(before, operand, "*") {
+            return self.salvage([second]);
+        }
+        let domain = self.value(&first);
+        let body = self.scoped(|this| {
+            this.bind(binder, Local { ty: domain.clone(), ..Local::default() });
+            this.check(second, &Value::Type)
+        });
+        let data = self.datatype_named("Sigma").unwrap_or(DataId::SIGMA);
+        if data != DataId::SIGMA && !self.has_parameters_of_sigma(data) {
+            self.unfit_sigma(span, data);
+            return failed();
+        }
+        let binder = Binder { name: name_of(binder), relevance: Relevance::Relevant };
+        let family = Rc::new(Term::Lam { binder, takes_type: false, domain: Annotation::filled(&domain), body });
+        (relevant_data(data, [first, family]), Value::Type)
+    }
+
+    fn has_parameters_of_sigma(&mut self, data: DataId) -> bool {
+        let program = self.program;
+        let (declared, usual) = (&program[data].params.fields, &program[DataId::SIGMA].params.fields);
+        let (mark, mut env) = (self.eval.mark(), Env::EMPTY);
+        let agree = declared.len() == usual.len()
+            && declared.iter().zip(usual).all(|(declared, usual)| {
+                let types = [declared, usual].map(|field| Value::delay(&field.ty, &env));
+                env.push(self.eval.fresh());
+                declared.binder.relevance == Relevance::Relevant && self.eval.equal(&types[0], &types[1])
+            });
+        self.eval.restore(mark);
+        agree
+    }
+
+    pub(super) fn infer_sum(&mut self, left: &syntax::Term, right: &syntax::Term) -> Typed {
+        self.rule("I-sum");
+        let (before, operand) = (self.findings.diagnostics.len(), left.span);
+        let left = self.check(left, &Value::Type);
+        if self.explain_operator(before, operand, "+") {
+            return self.salvage([right]);
+        }
+        (relevant_data(DataId::SUM, [left, self.check(right, &Value::Type)]), Value::Type)
+    }
+}
+
+fn relevant_data(data: DataId, args: [Rc<Term>; 2]) -> Rc<Term> {
+    Rc::new(Term::Data { data, args: args.map(|term| Arg { relevance: Relevance::Relevant, term }).into() })
+}

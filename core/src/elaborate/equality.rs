@@ -1,0 +1,76 @@
+//! The rules for `a = b`, `Refl`, `subst` and `contra`.
+
+use std::rc::Rc;
+
+use pifc_frontend::{Span, syntax};
+
+use super::mistakes::Lesson;
+use super::{Elaborator, Typed};
+use crate::eval::{Env, Value};
+use crate::term::{Annotation, Term};
+
+impl Elaborator<'_> {
+    /// One side gives the type, and the other is checked against it.
+    pub(super) fn infer_equation(&mut self, left: &syntax::Term, right: &syntax::Term) -> Typed {
+        self.rule("I-eq");
+        let equation = if self.may_infer(left) || !self.may_infer(right) {
+            let (left, ty) = self.infer(left);
+            Term::Equal(left, self.check(right, &ty))
+        } else {
+            let (right, ty) = self.infer(right);
+            Term::Equal(self.check(left, &ty), right)
+        };
+        (Rc::new(equation), Value::Type)
+    }
+
+    pub(super) fn check_refl(&mut self, span: Span, expected: &Value) -> Rc<Term> {
+        self.rule("C-refl");
+        match self.eval.whnf(expected.clone()) {
+            Value::Equal(sides) if self.convert(sides.get(1), sides.get(0)) => {
+                return Rc::new(Term::Refl { ty: Annotation::filled(expected) });
+            }
+            Value::Equal(sides) => self.unequal_sides(span, sides.get(1), sides.get(0)),
+            ty if ty.is_error() => {}
+            _ => self.wrong_form(span, "a proof of an equation", expected),
+        }
+        Term::error()
+    }
+
+    pub(super) fn check_subst(&mut self, term: &syntax::Term, proof: &syntax::Term, expected: &Value) -> Rc<Term> {
+        self.rule("C-subst");
+        let span = proof.span;
+        let Some((proof, sides)) = self.infer_proof("subst", proof) else { return self.salvage([term]).0 };
+        let term = self.scoped(|this| {
+            let before = this.eval.learned().len();
+            let outcome = this.eval.learn_proof(&this.value(&proof), &sides);
+            let expected = if outcome.tainted { &Value::ERROR } else { expected };
+            this.lessons.push(Lesson::Subst { span, learned: before..this.eval.learned().len(), outcome });
+            this.check(term, expected)
+        });
+        Rc::new(Term::Subst { term, proof, ty: Annotation::filled(expected) })
+    }
+
+    pub(super) fn check_contra(&mut self, proof: &syntax::Term, expected: &Value) -> Rc<Term> {
+        self.rule("C-contra");
+        let span = proof.span;
+        let Some((proof, sides)) = self.infer_proof("contra", proof) else { return Term::error() };
+        let outcome = self.eval.refute(&sides);
+        if outcome.clash.is_none() && !outcome.tainted {
+            self.no_contradiction(span, &Value::Equal(sides), &outcome);
+        }
+        Rc::new(Term::Contra { proof, ty: Annotation::filled(expected) })
+    }
+
+    /// The proof, and the two sides of its equation.
+    fn infer_proof(&mut self, keyword: &str, proof: &syntax::Term) -> Option<(Rc<Term>, Env)> {
+        let before = self.findings.diagnostics.len();
+        let (core, ty) = self.infer(proof);
+        self.explain_proofs_run(before, proof.span, keyword);
+        match self.eval.whnf(ty.clone()) {
+            Value::Equal(sides) => return Some((core, sides)),
+            found if found.is_error() => {}
+            found => self.not_a_proof(proof.span, keyword, &ty, &found),
+        }
+        None
+    }
+}

@@ -1,0 +1,106 @@
+//! Too many arguments, too few, or the wrong brackets.
+
+use pifc_frontend::syntax;
+use pifc_frontend::{Diagnostic, Span};
+
+use super::count;
+use super::mismatch::star_trap;
+use crate::elaborate::Elaborator;
+use crate::elaborate::telescopes::Given;
+use crate::eval::Value;
+use crate::scope::Declared;
+use crate::show::abridge;
+use crate::term::Relevance;
+
+impl Elaborator<'_> {
+    /// The last of `args` does not suit `ty`, which is what the others have left of the function's type.
+    pub(in crate::elaborate) fn unexpected_argument(
+        &mut self,
+        (function, function_ty): (Span, &Value),
+        args: &[syntax::Arg],
+        ty: &Value,
+        head: &Value,
+    ) {
+        let (viewer, arg) = (self.viewer(), &args[args.len() - 1]);
+        let text = abridge(&arg.term);
+        let error = match head {
+            Value::Pi(pi) if pi.binder().relevance == Relevance::Irrelevant => {
+                let (name, domain) = (&pi.binder().name, viewer.show(&pi.domain()));
+                let what = if &**name == "_" { format!("[{domain}]") } else { format!("[{name} : {domain}]") };
+                let help = match self.would_check(&arg.term, &pi.domain()) {
+                    true => format!("write `[{text}]`"),
+                    false => format!("irrelevant arguments are never inferred: give `{what}` before this one, in brackets"),
+                };
+                Diagnostic::error(arg.span, "an argument in `[ ]` is expected here").with_label(format!("expected `{what}`")).with_help(help)
+            }
+            Value::Pi(pi) => {
+                let help = match self.would_check(&arg.term, &pi.domain()) {
+                    true => "remove the brackets",
+                    false => "remove it: the function has no irrelevant parameter here",
+                };
+                Diagnostic::error(arg.span, "this argument is in `[ ]`, but a relevant one is expected")
+                    .with_label(format!("expected a `{}`", viewer.show(&pi.domain())))
+                    .with_help(help)
+            }
+            _ if head.is_stuck_match() => {
+                let error = Diagnostic::error(arg.span, format!("`{}` is not known to be a function type", viewer.show(ty)));
+                self.explain_stuck(error, ty)
+            }
+            _ => {
+                let message = match args.len() - 1 {
+                    0 => "this is given an argument, but it is not a function".into(),
+                    taken => format!("too many arguments: this function takes {}", count(taken, "argument")),
+                };
+                let help = "if the argument belongs to an inner call, put that call in parentheses";
+                Diagnostic::error(arg.span, message).with_label("one too many").with_help(star_trap(&viewer, head).unwrap_or(help.into()))
+            }
+        };
+        self.report_type_error(error.with_secondary(function, format!("this has type `{}`", viewer.show(function_ty))));
+    }
+
+    /// Whether a small term checks against `ty`. It leaves no trace.
+    fn would_check(&mut self, term: &syntax::Term, ty: &Value) -> bool {
+        const MAX_DEPTH: u32 = 4;
+        let outer = std::mem::take(&mut self.findings);
+        let checks = term.depth() <= MAX_DEPTH && {
+            self.off_the_record(|this| this.erased(|this| this.check(term, ty)));
+            !self.findings.has_errors()
+        };
+        self.findings = outer;
+        checks
+    }
+
+    pub(in crate::elaborate) fn wrong_arguments(&mut self, span: Span, owner: Declared, given: &[Given]) {
+        let program = self.program;
+        let (name, declaration, telescope) = match owner {
+            Declared::Data(data) => (&program[data].name, program.datatype_head(data).0, &program[data].params),
+            Declared::Constructor(id) => (&program[id].name, program.constructor_row(id), &program[id].telescope),
+            Declared::Global(_) | Declared::Broken => return,
+        };
+        let fields = &telescope.fields;
+        let misfit = fields.iter().zip(given).find(|(field, arg)| field.binder.relevance != arg.relevance);
+        let error = match misfit {
+            Some((field, arg)) if fields.len() == given.len() => match field.binder.relevance {
+                Relevance::Irrelevant => Diagnostic::error(arg.span, format!("this argument of `{name}` is irrelevant"))
+                    .with_help(format!("write `[{}]`", abridge(arg.term))),
+                Relevance::Relevant => {
+                    Diagnostic::error(arg.span, format!("this argument of `{name}` is relevant")).with_help("remove the brackets")
+                }
+            },
+            _ => {
+                let message = format!("`{name}` takes {}, but is given {}", count(fields.len(), "argument"), given.len());
+                let help = match misfit.map(|(field, _)| field.binder.relevance) {
+                    _ if given.len() > fields.len() && given[0].relevance == Relevance::Irrelevant && matches!(owner, Declared::Constructor(_)) => {
+                        "a constructor is not given the parameters of its datatype: they come from the expected type"
+                    }
+                    _ if given.len() > fields.len() => "if some of these belong to an inner call, put that call in parentheses",
+                    Some(Relevance::Irrelevant) => "irrelevant arguments are never inferred: give them too, in `[ ]`",
+                    _ if given.is_empty() => "if its arguments follow it, put it in parentheses with them",
+                    _ => "datatypes and constructors always need all their arguments",
+                };
+                Diagnostic::error(span, message).with_help(help)
+            }
+        };
+        self.report(error.with_note(format!("it is declared as `{declaration}`")));
+    }
+}

@@ -1,0 +1,171 @@
+//! A term has one type, and its place wants another.
+
+use pifc_frontend::syntax::{self, Param};
+use pifc_frontend::{Diagnostic, Span};
+
+use super::count;
+use crate::elaborate::Elaborator;
+use crate::eval::{Closure, Env, Head, Value};
+use crate::program::DataId;
+use crate::show::{Viewer, abridge};
+use crate::term::Relevance;
+
+const MAX_MISSING_ARGUMENTS: usize = 12;
+
+impl Elaborator<'_> {
+    pub(in crate::elaborate) fn mismatch(&mut self, term: &syntax::Term, found: &Value, expected: &Value) {
+        let mut viewer = self.viewer();
+        let (wanted, actual) = (viewer.show(expected), viewer.show(found));
+        let label = if actual.len() <= 40 { format!("this has type `{actual}`") } else { "this has another type".into() };
+        let mut error = Diagnostic::error(term.span, "type mismatch")
+            .with_label(label)
+            .with_note(format!("expected: {wanted}\n   found: {actual}"));
+        let heads = viewer.head_form(found).zip(viewer.head_form(expected));
+        let advice = heads.and_then(|(found, expected)| advise(&mut viewer, term, &found, &expected));
+        match advice {
+            Some(advice) => error = error.with_help(advice),
+            None => error = self.explain_lessons(self.explain_difference(error, expected, found)),
+        }
+        self.report_type_error(error);
+    }
+
+    pub(in crate::elaborate) fn annotation_disagrees(&mut self, param: &Param, span: Span, written: &Value, required: &Value) {
+        let viewer = self.viewer();
+        let error = Diagnostic::error(span, format!("the annotation of `{}` disagrees with the expected type", param.binder))
+            .with_note(format!("expected: {}\n written: {}", viewer.show(required), viewer.show(written)))
+            .with_help("correct the annotation, or leave it out: the function's type is known here");
+        self.report_type_error(self.explain_difference(error, required, written));
+    }
+
+    /// Adds the parts of two values that differ, and why they compute no further.
+    pub(super) fn explain_difference(&self, mut error: Diagnostic, a: &Value, b: &Value) -> Diagnostic {
+        let mut viewer = self.viewer();
+        let whole = [a, b].map(|value| format!("`{}`", viewer.show(value)));
+        let (x, y) = viewer.difference(a, b);
+        let parts = [&x, &y].map(|part| viewer.show_computed(part));
+        if parts[0] == parts[1] {
+            return self.explain_namesakes(error, &mut viewer, [&x, &y]);
+        } else if parts != whole {
+            error = error.with_note(format!("{} differs from {}", parts[0], parts[1]));
+        }
+        error.notes.extend([&x, &y].into_iter().filter_map(|part| why_stuck(&mut viewer, part)));
+        error
+    }
+
+    /// Adds why `ty` does not compute to the form that was needed.
+    pub(super) fn explain_stuck(&self, mut error: Diagnostic, ty: &Value) -> Diagnostic {
+        error.notes.extend(why_stuck(&mut self.viewer(), ty));
+        self.explain_lessons(error)
+    }
+
+    fn explain_namesakes(&self, mut error: Diagnostic, viewer: &mut Viewer, parts: [&Value; 2]) -> Diagnostic {
+        let name = viewer.show(parts[0]);
+        for (part, which) in parts.into_iter().zip(["expected", "found"]) {
+            let span = match (part, viewer.head_form(part)) {
+                (Value::Global(global), _) => Some(self.program[*global].span),
+                (_, Some(Value::Data(data, _))) => self.program[data].span,
+                _ => None,
+            };
+            if let Some(span) = span {
+                error = error.with_secondary(span, format!("the {which} one is declared here"));
+            }
+        }
+        error.with_note(format!("two different things read as `{name}` here: each declaration is distinct from all others"))
+    }
+
+    pub(in crate::elaborate) fn explain_branches(&mut self, before: usize, then: Span, otherwise: Span) {
+        if let Some(error) = self.error_at(before, otherwise) {
+            *error = error.clone().with_secondary(then, "both branches must have the type of this one");
+        }
+    }
+
+    /// Explains an error in the left operand of `*` or `+`, and says whether there was one.
+    pub(in crate::elaborate) fn explain_operator(&mut self, before: usize, operand: Span, operator: &str) -> bool {
+        let is_mismatch = |error: &&mut Diagnostic| error.message == "type mismatch" && error.help.is_empty();
+        let Some(error) = self.error_at(before, operand).filter(is_mismatch) else { return false };
+        error.help.push(match operator {
+            "+" => "`A + B` is the sum of two types; to add numbers, define or import a function such as `plus`".into(),
+            _ => "`A * B` is the type of pairs; to multiply numbers, define or import a function such as `mult`".into(),
+        });
+        true
+    }
+}
+
+fn why_stuck(viewer: &mut Viewer, value: &Value) -> Option<String> {
+    let reason = match viewer.blocker(value)? {
+        Head::Var(level) => format!("it needs to know `{}`", viewer.name(level)),
+        Head::Undefined(global) => format!("`{}` is not defined yet", viewer.eval.program[global].name),
+        Head::Hole(_) => "it has reached a hole".into(),
+        Head::Absurd => return None,
+    };
+    Some(format!("`{}` computes no further, because {reason}", viewer.show(value)))
+}
+
+/// Recognises the mismatches that have one likely cause. Both types are head forms.
+fn advise(viewer: &mut Viewer, term: &syntax::Term, found: &Value, expected: &Value) -> Option<String> {
+    let text = abridge(term);
+    if let Value::Pi(pi) = found
+        && let Some(missing) = missing_arguments(viewer, pi, expected)
+    {
+        return Some(format!("`{text}` is a function that still needs {missing}"));
+    }
+    match (found, expected) {
+        (Value::Pi(f), Value::Pi(g)) if f.binder().relevance != g.binder().relevance => {
+            Some("one function takes its argument in `[ ]` and the other does not; wrap it in a lambda to convert".into())
+        }
+        (Value::Data(DataId::BOOL, _), Value::Type) => {
+            Some(format!("a Boolean is not a type; to state that it holds, write `{text} = True`"))
+        }
+        (Value::Type, Value::Data(DataId::BOOL, _)) if matches!(*term.kind, syntax::TermKind::Equal(..)) => {
+            Some("`a = b` is the type of proofs that `a` equals `b`, not a test; call a function that returns `Bool`".into())
+        }
+        (Value::Equal(have), Value::Equal(want)) if is_reversed(viewer, have, want) => {
+            Some(format!("the equation is the other way round; `subst Refl by {text}` turns it if one side is a variable"))
+        }
+        (Value::Data(a, _), Value::Data(b, _)) if a == b => None,
+        _ => star_trap(viewer, expected).or_else(|| star_trap(viewer, found)),
+    }
+}
+
+fn is_reversed(viewer: &mut Viewer, a: &Env, b: &Env) -> bool {
+    let steps = viewer.eval.glance;
+    viewer.eval.attempt(steps, |eval| eval.equal(a.get(0), b.get(1)) && eval.equal(a.get(1), b.get(0))) == Some(true)
+}
+
+/// If a function would have the expected kind of type after some more arguments, says which.
+fn missing_arguments(viewer: &mut Viewer, pi: &Closure, expected: &Value) -> Option<String> {
+    let first = viewer.show(&pi.domain());
+    let mut result = pi.apply(Value::ERROR);
+    for number in 1..=MAX_MISSING_ARGUMENTS {
+        let head = viewer.head_form(&result)?;
+        let steps = viewer.eval.glance;
+        if (!head.is_error() || !matches!(expected, Value::Pi(_)))
+            && viewer.eval.attempt(steps, |eval| eval.equal(&head, expected)) == Some(true)
+        {
+            let brackets = if pi.binder().relevance == Relevance::Irrelevant { ", in `[ ]`" } else { "" };
+            let which = if number == 1 { "" } else { " the first" };
+            return Some(format!("{},{which} of type `{first}`{brackets}", count(number, "argument")));
+        }
+        let Value::Pi(next) = head else { break };
+        result = next.apply(Value::ERROR);
+    }
+    None
+}
+
+/// Advice for a pair type that has a function type as a half, where something else than a pair was met.
+pub(super) fn star_trap(viewer: &Viewer, ty: &Value) -> Option<String> {
+    let Value::Data(data, params) = ty else { return None };
+    if &*viewer.eval.program[*data].name != "Sigma" || params.len() != 2 {
+        return None;
+    }
+    let second = match params.get(0) {
+        Value::Lam(family) => family.apply(Value::ERROR),
+        _ => return None,
+    };
+    let (written, read, meant) = match (params.get(1), second) {
+        (Value::Pi(_), _) => ("A -> B * C", "(A -> B) * C", "A -> (B * C)"),
+        (_, Value::Pi(_)) => ("A * B -> C", "A * (B -> C)", "(A * B) -> C"),
+        _ => return None,
+    };
+    Some(format!("`*` binds less tightly than `->`, so `{written}` means `{read}`; for a function, add parentheses: `{meant}`"))
+}

@@ -1,0 +1,88 @@
+//! The words for each way in which a rule can fail, grouped like the rules. Each says what is wrong, and what a
+//! teacher would suggest.
+
+mod arguments;
+mod equations;
+mod forms;
+mod mismatch;
+mod names;
+mod patterns;
+
+use pifc_frontend::{Diagnostic, Span};
+
+pub(super) use self::equations::Lesson;
+use super::Elaborator;
+use crate::Options;
+use crate::eval::{Halt, Value};
+use crate::term::HoleKind;
+
+impl Elaborator<'_> {
+    /// Once the budget is spent nothing that the evaluator says can be trusted, so nothing more is reported.
+    fn report(&mut self, diagnostic: Diagnostic) {
+        if self.eval.halt().is_none() {
+            if diagnostic.is_error() {
+                self.mark_stuck();
+            }
+            self.findings.diagnostics.push(diagnostic);
+        }
+    }
+
+    /// Reports an error that might go away if the enclosing branches learned more.
+    fn report_type_error(&mut self, diagnostic: Diagnostic) {
+        self.has_type_error = true;
+        self.report(diagnostic);
+    }
+
+    /// The error at `span`, if one has been reported since there were `before` diagnostics.
+    fn error_at(&mut self, before: usize, span: Span) -> Option<&mut Diagnostic> {
+        self.findings.diagnostics[before..].last_mut().filter(|last| last.is_error() && last.span() == Some(span))
+    }
+
+    pub(super) fn report_hole(&mut self, kind: HoleKind, span: Span, goal: &Value) {
+        let word = if kind == HoleKind::TrustMe { "TRUSTME" } else { "PRINTME" };
+        let diagnostic = match (self.setting.options.deny_holes, kind) {
+            (true, _) => Diagnostic::error(span, format!("`{word}` leaves this part unfinished"))
+                .with_help("holes are errors under --deny-holes"),
+            (false, HoleKind::PrintMe) if !goal.is_error() => Diagnostic::warning(span, "`PRINTME` is waiting for a term"),
+            _ => return,
+        };
+        let goal = self.viewer().goal(goal);
+        self.report(diagnostic.with_label(format!("of type `{}`", goal.ty)).with_note(goal.to_string()));
+    }
+}
+
+/// `task` is what was being done, such as "checking `f`".
+pub fn out_of_budget(halt: Halt, span: Span, task: &str, options: &Options) -> Diagnostic {
+    let steps = options.max_steps;
+    let message = match halt {
+        Halt::Cancelled => return Diagnostic::error(span, format!("{task} was interrupted")),
+        Halt::Steps => format!("{task} takes more than {steps} steps"),
+        Halt::Memory => format!("{task} takes more memory than {steps} steps allow"),
+    };
+    let larger = steps.saturating_mul(10).max(1000);
+    Diagnostic::error(span, message)
+        .with_label("the budget ran out here")
+        .with_help(format!("a computation here may never end; if it is only long, allow more with, say, --max-steps {larger}"))
+}
+
+/// "1 argument", "2 arguments", "no arguments"
+fn count(number: usize, noun: &str) -> String {
+    match number {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{number} {noun}s"),
+    }
+}
+
+/// "`a`, `b` and `c`", and only the first few of many.
+fn list(items: impl IntoIterator<Item = impl std::fmt::Display>, last_word: &str) -> String {
+    const MAX_ITEMS: usize = 8;
+    let mut items: Vec<_> = items.into_iter().take(MAX_ITEMS + 1).map(|item| format!("`{item}`")).collect();
+    if let Some(surplus) = items.get_mut(MAX_ITEMS) {
+        *surplus = "others".into();
+    }
+    match items.pop() {
+        Some(last) if !items.is_empty() => format!("{} {last_word} {last}", items.join(", ")),
+        last => last.unwrap_or_default(),
+    }
+}

@@ -1,0 +1,140 @@
+//! Names that are unknown, or that may not be used where they stand.
+
+use pifc_frontend::syntax::{Broken, DeclKind, Ident};
+use pifc_frontend::{Diagnostic, Span};
+
+use crate::context::{Alias, Local, Origin};
+use crate::elaborate::Elaborator;
+use crate::elaborate::names::Head;
+use crate::eval::{Level, Value};
+use crate::program::{ConstructorId, GlobalId, Program};
+
+/// Each suggestion searches the whole program, so only the first errors of a module get one.
+const MAX_SUGGESTIONS: usize = 100;
+const KEYWORDS: [&str; 10] = ["Type", "Unit", "Bool", "True", "False", "Refl", "TRUSTME", "PRINTME", "subst", "contra"];
+
+impl Elaborator<'_> {
+    pub(in crate::elaborate) fn unbound(&mut self, Head { name, span }: Head) {
+        if self.setting.scope.is_incomplete {
+            return;
+        }
+        let mut error = Diagnostic::error(span, format!("`{name}` is not in scope"));
+        if self.setting.earlier_diagnostics + self.findings.diagnostics.len() < MAX_SUGGESTIONS {
+            error = self.suggest_for(name, error);
+        }
+        self.report(error);
+    }
+
+    fn suggest_for(&self, name: &str, error: Diagnostic) -> Diagnostic {
+        if self.setting.owner.is_some_and(|owner| &*owner.name == name) {
+            return error.with_help(match self.setting.remaining.first().map(|decl| &decl.kind) {
+                Some(DeclKind::Definition { .. }) => format!("to call itself, `{name}` needs a signature: write `{name} : ...` above it"),
+                _ => format!("`{name}` cannot be used in its own type"),
+            });
+        }
+        if let Some((later, help)) = self.declared_later(name) {
+            return error.with_secondary(later.span, "it is declared here").with_help(help);
+        }
+        if let Some(module) = self.program.module_declaring(name).or((self.setting.options.module_defining)(name)) {
+            return error.with_help(format!("the module {module} has it: add `import {module}` at the top of this file"));
+        }
+        let locals = self.context.aliases.since(0).map(|alias| &*alias.name);
+        let candidates = locals.chain(self.setting.scope.names().map(|name| &**name)).chain(KEYWORDS);
+        match nearest(name, candidates) {
+            Some(near) => error.with_help(format!("did you mean `{near}`?")),
+            None if self.is_in_signature() && name.chars().count() <= 2 => error.with_help(format!(
+                "variables in a type are never bound implicitly: start with `[{name} : Type] ->`, or whatever its type is"
+            )),
+            None => error,
+        }
+    }
+
+    fn is_in_signature(&self) -> bool {
+        self.setting.remaining.first().is_some_and(|decl| matches!(decl.kind, DeclKind::Signature { .. }))
+    }
+
+    fn declared_later(&self, wanted: &str) -> Option<(&Ident, &'static str)> {
+        const MOVE_SIGNATURE: &str = "a name can be used only below its signature: move the signature up";
+        const MOVE_DATA: &str = "a datatype and its constructors can be used only below their declaration";
+        self.setting.remaining.iter().find_map(|decl| match &decl.kind {
+            DeclKind::Signature { name, .. } | DeclKind::Broken(Broken::Signature(name)) => {
+                (&*name.name == wanted).then_some((name, MOVE_SIGNATURE))
+            }
+            DeclKind::Definition { name, .. } => {
+                (&*name.name == wanted).then_some((name, "move that definition up, or write its signature above this use"))
+            }
+            DeclKind::Data { name, constructors, .. } => {
+                let mut names = [name].into_iter().chain(constructors.iter().map(|constructor| &constructor.name));
+                names.find(|name| &*name.name == wanted).map(|name| (name, MOVE_DATA))
+            }
+            DeclKind::Broken(_) => None,
+        })
+    }
+
+    pub(in crate::elaborate) fn irrelevant_use(&mut self, span: Span, alias: &Alias, local: &Local) {
+        let name = &alias.name;
+        let (why, help) = match &local.origin {
+            Origin::IrrelevantField(constructor) => (
+                format!("`{constructor}` declares this field in brackets"),
+                format!("to use it, make it relevant: declare the field of `{constructor}` in parentheses"),
+            ),
+            _ => (
+                "the brackets make it irrelevant".into(),
+                format!("to use it, make it relevant: write `({name} : ...) ->` in the type, and `{name}` without brackets after `\\`"),
+            ),
+        };
+        let error = Diagnostic::error(span, format!("`{name}` is irrelevant, but its value is needed here"))
+            .with_secondary(alias.span, why)
+            .with_note("an irrelevant variable is erased, so it may appear only in annotations and in arguments in `[ ]`");
+        self.report(error.with_help(help));
+    }
+
+    pub(in crate::elaborate) fn constructor_as_variable(&mut self, span: Span, constructor: ConstructorId) {
+        let declared = &self.program[constructor];
+        let (name, data) = (&declared.name, &self.program[declared.data].name);
+        let error = Diagnostic::error(span, format!("`{name}` is a constructor of `{data}`, so it cannot name a variable"));
+        self.report(error.with_help("choose another name; to test for the constructor, use `case`"));
+    }
+
+    /// Warns of a variable in a pattern that was probably meant as a constructor, since it would match everything.
+    pub(in crate::elaborate) fn suspect_constructor(&mut self, name: &Ident, level: Level) {
+        if !name.name.starts_with(char::is_uppercase) {
+            return;
+        }
+        let ty = self.context.local(level).ty.clone();
+        let Some(Value::Data(data, _)) = self.eval.attempt(self.eval.glance, |eval| eval.whnf(ty)) else { return };
+        let constructors = self.program[data].constructors.iter().map(|&id| &*self.program[id].name);
+        let Some(near) = nearest(&name.name, constructors).filter(|_| name.name.len() > 2) else { return };
+        let help = match self.program.module_declaring(near) {
+            Some(module) if near == &*name.name => format!("to mean the constructor, add `import {module}`"),
+            _ => format!("did you mean the constructor `{near}`?"),
+        };
+        let warning = Diagnostic::warning(name.span, format!("`{name}` is a new variable here, so it matches every value"));
+        self.report(warning.with_help(help));
+    }
+}
+
+impl Program {
+    /// A module that someone has imported, and that declares `name`.
+    pub(super) fn module_declaring(&self, name: &str) -> Option<&str> {
+        let globals = self.globals.iter().map(|it| (&it.name, Some(it.span)));
+        let datatypes = self.datatypes.iter().map(|it| (&it.name, it.span));
+        let mut all = globals.chain(datatypes).chain(self.constructors.iter().map(|it| (&it.name, it.span)));
+        all.find_map(|(declared, span)| self.module_names.get(&span?.file).filter(|_| &**declared == name)).map(|it| &**it)
+    }
+
+    pub(crate) fn never_defined(&self, global: GlobalId) -> Diagnostic {
+        let name = &self[global].name;
+        Diagnostic::error(self[global].span, format!("`{name}` has a signature but no definition"))
+            .with_help(format!("add `{name} = ...`; `{name} = TRUSTME` will do for now"))
+    }
+}
+
+/// The candidate that `name` is most likely a misspelling of.
+pub(super) fn nearest<'c>(name: &str, candidates: impl Iterator<Item = &'c str>) -> Option<&'c str> {
+    let (lowered, length) = (name.to_lowercase(), name.chars().count());
+    let allowed = if length < 3 { 0 } else { (length / 3).min(3) };
+    let similar = candidates.filter(|candidate| candidate.len().abs_diff(name.len()) <= 2 * allowed + 1);
+    let scored = similar.map(|candidate| (strsim::osa_distance(&lowered, &candidate.to_lowercase()), candidate));
+    scored.min().filter(|(distance, _)| *distance <= allowed).map(|(_, candidate)| candidate)
+}

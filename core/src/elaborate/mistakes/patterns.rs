@@ -1,0 +1,114 @@
+//! Patterns that do not suit their scrutinee, and matches that have gaps or needless rows.
+
+use pifc_frontend::syntax::{MAX_NESTING, PatternKind};
+use pifc_frontend::{Diagnostic, Span};
+
+use super::names::nearest;
+use super::{count, list};
+use crate::elaborate::Elaborator;
+use crate::elaborate::patterns::{Field, Test};
+use crate::eval::Value;
+use crate::program::{ConstructorId, DataId};
+use crate::scope::Declared;
+use crate::term::{Notation, Relevance};
+
+impl Elaborator<'_> {
+    pub(in crate::elaborate) fn not_a_datatype(&mut self, span: Span, notation: Notation, ty: &Value, head: &Value) {
+        if head.is_error() {
+            return;
+        } else if notation == Notation::LetPair {
+            return self.not_a_pair(span, ty);
+        }
+        let error = Diagnostic::error(span, "only a value of a datatype can be matched")
+            .with_label(format!("this has type `{}`", self.viewer().show(ty)));
+        self.report_type_error(match head {
+            Value::Pi(_) => error.with_help("it is a function: apply it to its arguments, and match the result"),
+            Value::Equal(_) => error.with_help("to use a proof of an equation, write `subst ... by` it, or `contra` it"),
+            Value::Type => error.with_help("types have no constructors; match on a datatype that describes them"),
+            Value::Data(..) => error.with_note("a datatype has no constructors until its declaration has ended"),
+            _ => self.explain_stuck(error, ty),
+        });
+    }
+
+    pub(in crate::elaborate) fn not_a_pair(&mut self, span: Span, ty: &Value) {
+        let label = format!("this has type `{}`", self.viewer().show(ty));
+        self.report_type_error(Diagnostic::error(span, "this is not a pair").with_label(label));
+    }
+
+    pub(in crate::elaborate) fn foreign_pattern(&mut self, test: Test, data: DataId, ty: &Value) {
+        let name = test.constructor();
+        if self.setting.scope.meaning(name) == Some(Declared::Broken) {
+            return;
+        }
+        let what = match &*test.part.pattern.kind {
+            PatternKind::Pair(..) => "a pair".into(),
+            PatternKind::Number(_) => "a numeral".into(),
+            _ => format!("`{name}`"),
+        };
+        let mut error = Diagnostic::error(test.span(), format!("{what} is not a pattern for `{}`", self.viewer().show(ty)));
+        error.notes.extend(self.constructors_note(data));
+        let near = nearest(name, self.program[data].constructors.iter().map(|&id| &*self.program[id].name));
+        error.help.extend(near.map(|near| format!("did you mean `{near}`?")));
+        self.report_type_error(error);
+    }
+
+    pub(in crate::elaborate) fn wrong_pattern_length(&mut self, test: Test, constructor: ConstructorId) {
+        let declared = &self.program[constructor];
+        let (wanted, written) = (declared.telescope.fields.len(), test.fields().len());
+        let message = format!("`{}` has {}, but this pattern has {written}", declared.name, count(wanted, "field"));
+        let pattern = self.program.pattern_for(constructor, Clone::clone);
+        let help = match written {
+            _ if written > wanted => format!("write it as `{pattern}`; an inner pattern with fields needs parentheses"),
+            _ if written == declared.relevant_fields().count() => format!("irrelevant fields count too: write it as `{pattern}`"),
+            _ => format!("write it as `{pattern}`"),
+        };
+        let note = format!("it is declared as `{}`", self.program.constructor_row(constructor));
+        self.report(Diagnostic::error(test.span(), message).with_note(note).with_help(help));
+    }
+
+    pub(in crate::elaborate) fn test_of_irrelevant(&mut self, field: Field, constructor: ConstructorId) {
+        let name = &self.program[constructor].name;
+        let error = Diagnostic::error(field.span, format!("this field of `{name}` is irrelevant, so it cannot be matched"))
+            .with_note("an irrelevant field is erased: when the program runs, it is not there to look at");
+        self.report(error.with_help("write a variable here, and match on a relevant field instead"));
+    }
+
+    pub(in crate::elaborate) fn pattern_brackets(&mut self, field: Field, constructor: ConstructorId) {
+        let (kind, help) = match field.relevance {
+            Relevance::Relevant => ("irrelevant", "put it in `[ ]`"),
+            Relevance::Irrelevant => ("relevant", "remove the brackets"),
+        };
+        let message = format!("`{}` declares this field {kind}, and the declaration counts", self.program[constructor].name);
+        self.report(Diagnostic::warning(field.span, message).with_help(help));
+    }
+
+    pub(in crate::elaborate) fn numeral_pattern_too_large(&mut self, span: Span) {
+        let error = Diagnostic::error(span, format!("this numeral would nest more than {MAX_NESTING} patterns"));
+        self.report(error.with_help("compare with a function instead, and use `if`"));
+    }
+
+    pub(in crate::elaborate) fn impossible_pattern(&mut self, span: Span, constructor: ConstructorId, ty: &Value, (a, b): &(Value, Value)) {
+        let viewer = self.viewer();
+        let name = &self.program[constructor].name;
+        let error = Diagnostic::error(span, format!("a `{}` is never `{name}`", viewer.show(ty)))
+            .with_label(format!("this would need `{}` to be `{}`", viewer.show(a), viewer.show(b)))
+            .with_note(format!("it is declared as `{}`", self.program.constructor_row(constructor)));
+        self.report(error.with_help("remove this branch: an impossible case is left out"));
+    }
+
+    pub(in crate::elaborate) fn missing_cases(&mut self, span: Span, notation: Notation, ty: &Value, gaps: &[String], has_more: bool) {
+        let ty = self.viewer().show(ty);
+        let gaps = list(gaps, "or") + if has_more { ", and maybe more" } else { "" };
+        self.report_type_error(match notation {
+            Notation::Abort => Diagnostic::error(span, format!("`abort` needs an empty type, but a `{ty}` can be {gaps}")),
+            _ => Diagnostic::error(span, format!("no branch matches {gaps}"))
+                .with_label(format!("a match on `{ty}`"))
+                .with_help("add what is missing, or end with a branch `_ -> ...`; only a case whose constraints clash may be left out"),
+        });
+    }
+
+    pub(in crate::elaborate) fn unreachable_row(&mut self, span: Span) {
+        let warning = Diagnostic::warning(span, "this branch is never taken").with_label("the branches above match all that it does");
+        self.report(warning.with_help("remove it, or move it above a more general one"));
+    }
+}

@@ -1,0 +1,207 @@
+//! Bidirectional elaboration: checks a surface term, and gives the core term with its annotations filled in.
+//!
+//! `rules.rs` has the two judgements, and sends each form to the file that holds its rule. A rule that fails reports
+//! the error, goes on into its parts, and gives an error term, whose type equals every type. So nothing is reported
+//! twice, and no rule has to handle the failure of another.
+
+mod data;
+mod equality;
+mod functions;
+mod mistakes;
+mod names;
+mod patterns;
+mod record;
+mod rules;
+mod telescopes;
+
+use std::rc::Rc;
+
+pub use mistakes::out_of_budget;
+use pifc_frontend::syntax::{self, Decl, Ident};
+use pifc_frontend::{Diagnostic, Span};
+use rustc_hash::FxHashMap;
+
+use self::mistakes::Lesson;
+use self::record::OpenJudgement;
+use crate::context::{Alias, Context, Local, Origin};
+use crate::eval::{Env, Evaluator, Level, Value, glances};
+use crate::program::{DataId, GlobalId, Program};
+use crate::term::{Name, Term};
+use crate::{Derivation, Observations, Options, Scope};
+
+/// What surrounds a term that is to be elaborated.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub program: &'a Program,
+    pub scope: &'a Scope,
+    pub options: &'a Options,
+    /// The name that is being declared.
+    pub owner: Option<&'a Ident>,
+    /// The datatype whose constructors are being declared.
+    pub unfinished: Option<DataId>,
+    pub explain: bool,
+    /// The declaration in hand and those after it.
+    pub remaining: &'a [Decl],
+    pub earlier_diagnostics: usize,
+}
+
+/// What elaboration gives besides a term.
+#[derive(Default)]
+pub struct Findings {
+    pub diagnostics: Vec<Diagnostic>,
+    /// The uses of names that have a signature and no definition yet.
+    pub early_uses: Vec<(GlobalId, Span)>,
+    pub observations: Observations,
+    pub derivation: Option<Derivation>,
+}
+
+pub struct Elaborator<'a> {
+    setting: Setting<'a>,
+    program: &'a Program,
+    eval: Evaluator<'a>,
+    /// Its `learned` is not kept up to date: the evaluator holds that.
+    context: Context,
+    /// The value of each local: itself, or what `let` bound it to.
+    env: Env,
+    /// Indexes `context.aliases` by name, the innermost last.
+    visible: FxHashMap<Name, Vec<Alias>>,
+    /// Irrelevant variables below this level may be used, because the term in hand will be erased with them.
+    resurrected: Level,
+    /// What the enclosing `subst`s and `case`s learned or failed to learn.
+    lessons: Vec<Lesson>,
+    /// Whether there is an error that learning more could cure.
+    has_type_error: bool,
+    /// The innermost term in which the budget ran out.
+    halted_at: Option<Span>,
+    open_judgements: Vec<OpenJudgement>,
+    findings: Findings,
+}
+
+/// An elaborated term and its type.
+type Typed = (Rc<Term>, Value);
+
+fn failed() -> Typed {
+    (Term::error(), Value::ERROR)
+}
+
+impl<'a> Setting<'a> {
+    /// Runs `work`, and again with longer glances at scrutinees for as long as that may cure its errors.
+    pub fn elaborate<T>(self, work: impl Fn(&mut Elaborator) -> T) -> (T, Findings) {
+        let attempt = |glance| {
+            let mut elaborator = Elaborator::new(self, glance);
+            (work(&mut elaborator), elaborator)
+        };
+        let [first, longer @ ..] = glances(self.options.max_steps);
+        let (mut result, mut elaborator) = attempt(first);
+        for glance in longer {
+            if !(elaborator.has_type_error && elaborator.eval.looked_away) {
+                break;
+            }
+            match attempt(glance) {
+                (_, patient) if patient.eval.halt().is_some() => break,
+                patient => (result, elaborator) = patient,
+            }
+        }
+        (result, elaborator.finish())
+    }
+}
+
+impl Findings {
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    fn new(setting: Setting<'a>, glance: u64) -> Elaborator<'a> {
+        let mut eval = Evaluator::new(setting.program, setting.options);
+        eval.glance = glance;
+        Elaborator {
+            setting,
+            program: setting.program,
+            eval,
+            context: Context::default(),
+            env: Env::EMPTY,
+            visible: FxHashMap::default(),
+            resurrected: 0,
+            lessons: Vec::new(),
+            has_type_error: false,
+            halted_at: None,
+            open_judgements: Vec::new(),
+            findings: Findings::default(),
+        }
+    }
+
+    fn finish(mut self) -> Findings {
+        if let Some(halt) = self.eval.halt() {
+            let owner = self.setting.owner;
+            let span = self.halted_at.or(owner.map(|owner| owner.span)).unwrap_or_default();
+            let task = owner.map_or("checking this expression".into(), |owner| format!("checking `{owner}`"));
+            self.findings.diagnostics.push(out_of_budget(halt, span, &task, self.setting.options));
+        }
+        self.findings
+    }
+
+    /// Runs `work`, and then forgets the variables that it bound and all that it learned.
+    fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (context, env, mark, lessons) = (self.context.clone(), self.env.clone(), self.eval.mark(), self.lessons.len());
+        let result = work(self);
+        for alias in self.context.aliases.since(context.aliases.len()) {
+            self.visible.get_mut(&alias.name).and_then(Vec::pop);
+        }
+        (self.context, self.env) = (context, env);
+        self.eval.restore(mark);
+        self.lessons.truncate(lessons);
+        result
+    }
+
+    /// Runs `work` on a term that will be erased, and so may use the irrelevant variables that are bound so far.
+    fn erased<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.resurrected, self.eval.depth);
+        let result = work(self);
+        self.resurrected = outer;
+        result
+    }
+
+    /// Adds a variable that has no name yet.
+    fn push(&mut self, local: Local) -> Level {
+        let level = self.context.locals.len();
+        self.env.push(match &local.origin {
+            Origin::Let(value) => value.clone(),
+            _ => Value::var(level),
+        });
+        self.context.locals.push(local);
+        self.eval.depth = self.eval.depth.max(level + 1);
+        level
+    }
+
+    fn bind(&mut self, binder: &syntax::Binder, local: Local) -> Value {
+        let level = self.push(local);
+        if let Some(name) = &binder.name {
+            self.name_variable(name, binder.span, level);
+        }
+        Value::var(level)
+    }
+
+    fn name_variable(&mut self, name: &Name, span: Span, level: Level) {
+        if let [constructor, ..] = self.setting.scope.constructors(name) {
+            self.constructor_as_variable(span, *constructor);
+        }
+        let alias = Alias { name: name.clone(), span, level };
+        self.visible.entry(name.clone()).or_default().push(alias.clone());
+        self.context.aliases.push(alias.clone());
+        self.observe_variable(span, &alias);
+    }
+
+    fn value(&self, term: &Rc<Term>) -> Value {
+        Value::delay(term, &self.env)
+    }
+
+    fn variable(&self, level: Level) -> Rc<Term> {
+        Term::at_level(level, self.eval.depth)
+    }
+
+    fn snapshot(&self) -> Context {
+        Context { learned: self.eval.learned().clone(), ..self.context.clone() }
+    }
+}

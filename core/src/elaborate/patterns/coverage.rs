@@ -1,0 +1,166 @@
+//! Finds the values that no row takes, and the rows that no value reaches.
+//!
+//! It always splits on the next test of the first row that is left. That order matters for safety: a constraint may
+//! rule a constructor out only if a run would by then have evaluated the value that carries the constraint.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::rows::Row;
+use super::tree::{Match, SCRUTINEE};
+use crate::elaborate::Elaborator;
+use crate::eval::{Env, Level, Value};
+use crate::memory::with_stack;
+use crate::program::{ConstructorId, Program};
+use crate::term::Relevance;
+
+/// The search stops after finding this many gaps.
+const MAX_GAPS: usize = 4;
+/// After this many splits, the search gives up on unreachable rows and looks only for gaps.
+const PATIENCE: u32 = 100_000;
+
+#[derive(Default)]
+struct Search {
+    /// The value and the type of each variable that rows may test.
+    subjects: FxHashMap<Level, (Value, Value)>,
+    /// The constructor that each split variable has on the present path, and its first field.
+    path: FxHashMap<Level, (ConstructorId, Level)>,
+    reached: Vec<bool>,
+    gaps: Vec<String>,
+    splits: u32,
+    /// Counts the times that the types, and not the patterns alone, decided something.
+    type_decisions: u32,
+    /// The sets of tests that have been searched with no help from types. Other paths lead to the same set.
+    searched: FxHashSet<Vec<(usize, u64)>>,
+}
+
+impl Elaborator<'_> {
+    pub(super) fn check_coverage(&mut self, job: &Match) {
+        let mut search = Search { reached: vec![false; job.rows.len()], ..Search::default() };
+        search.subjects.insert(SCRUTINEE, (job.scrutinee.value.clone(), job.scrutinee.ty.clone()));
+        let rows = job.rows.iter().enumerate();
+        let rows: Vec<_> = rows.map(|(index, (pattern, _))| Row::new(index, pattern, SCRUTINEE, self.setting.scope)).collect();
+        self.split(&mut search, SCRUTINEE, &rows);
+
+        if !search.gaps.is_empty() {
+            self.missing_cases(job.span, job.notation, &job.scrutinee.ty, &search.gaps, search.gaps.len() >= MAX_GAPS);
+        } else if search.splits < PATIENCE {
+            let unreached = job.rows.iter().zip(search.reached).filter(|(_, reached)| !reached);
+            unreached.for_each(|((pattern, _), _)| self.unreachable_row(pattern.span));
+        }
+    }
+
+    fn cover(&mut self, search: &mut Search, mut rows: Vec<Row>) {
+        let catch_all = rows.iter().position(|row| row.tests.is_empty());
+        rows.truncate(catch_all.map_or(rows.len(), |position| position + 1));
+        let Some(first) = rows.first() else { return search.gaps.push(search.describe(self.program, SCRUTINEE, false)) };
+        let Some(test) = first.tests.last() else { return search.reached[first.index] = true };
+        if catch_all.is_some() && (search.splits >= PATIENCE || rows.iter().all(|row| search.reached[row.index])) {
+            return;
+        }
+        let tests = rows.iter().flat_map(|row| {
+            let parts = row.tests.iter().map(|test| (std::ptr::from_ref(test.part.pattern).addr(), test.part.peeled));
+            parts.chain([(row.index, u64::MAX)])
+        });
+        let (key, type_decisions) = (tests.collect(), search.type_decisions);
+        if !search.searched.contains(&key) {
+            with_stack(|| self.split(search, test.subject, &rows));
+            if search.type_decisions == type_decisions {
+                search.searched.insert(key);
+            }
+        }
+    }
+
+    fn split(&mut self, search: &mut Search, subject: Level, rows: &[Row]) {
+        search.splits += 1;
+        let (value, ty) = search.subjects.get(&subject).cloned().unwrap_or((Value::ERROR, Value::ERROR));
+        let position_in = |row: &Row| row.tests.iter().position(|test| test.subject == subject);
+        let Value::Data(data, params) = self.eval.whnf(ty) else {
+            // Its own row could see a datatype here, by learning in another order. Assume that the test may fail.
+            search.type_decisions += 1;
+            let (asking, others): (Vec<_>, Vec<_>) = rows.iter().cloned().partition(|row| position_in(row).is_some());
+            asking.iter().for_each(|row| search.reached[row.index] = true);
+            return if self.eval.halt().is_none() { self.cover(search, others) };
+        };
+        let (mut asking, mut indifferent) = (FxHashMap::<&str, Vec<usize>>::default(), Vec::new());
+        for (index, row) in rows.iter().enumerate() {
+            match position_in(row) {
+                Some(position) => asking.entry(row.tests[position].constructor()).or_default().push(index),
+                None => indifferent.push(index),
+            }
+        }
+        let seen = self.eval.glance_at(&value);
+        for &constructor in &self.program[data].constructors {
+            let mut chosen = asking.remove(&*self.program[constructor].name).unwrap_or_default();
+            chosen.extend(&indifferent);
+            chosen.sort_unstable();
+            if search.gaps.len() >= MAX_GAPS || !self.eval.spend(chosen.len() as u64 * 16) {
+                return;
+            }
+            let (mark, first) = (self.eval.mark(), self.eval.depth);
+            if self.assume(search, seen.as_ref(), constructor, &params) {
+                let rows = chosen.into_iter().map(|index| {
+                    let mut row = Row { index: rows[index].index, tests: rows[index].tests.clone(), variables: Vec::new() };
+                    if let Some(position) = position_in(&row) {
+                        // The tests of the fields take the place of this one, which keeps them in order.
+                        let mut before = row.tests.split_off(position);
+                        row.require_fields(first, &before.remove(0).fields(), self.setting.scope);
+                        row.tests.extend(before);
+                    }
+                    row
+                });
+                let rows = rows.collect();
+                search.path.insert(subject, (constructor, first));
+                self.cover(search, rows);
+                search.path.remove(&subject);
+            }
+            self.eval.restore(mark);
+        }
+    }
+
+    /// Learns what a branch for `constructor` would, and says whether it is possible.
+    fn assume(&mut self, search: &mut Search, seen: Option<&Value>, constructor: ConstructorId, params: &Env) -> bool {
+        let first = self.eval.depth;
+        let opened = self.eval.open(constructor, params);
+        if opened.outcome.clash.is_some() || opened.outcome.tainted {
+            search.type_decisions += 1;
+            return false;
+        }
+        self.eval.learn_match(seen, constructor, &opened.fields);
+        search.subjects.extend((first..).zip(opened.types).map(|(level, ty)| (level, (Value::var(level), ty))));
+        true
+    }
+}
+
+impl Search {
+    /// The pattern that the present path gives to the variable at `level`.
+    fn describe(&self, program: &Program, level: Level, is_argument: bool) -> String {
+        let (mut successors, mut inner) = (0, level);
+        while let Some(&(constructor, first)) = self.path.get(&inner)
+            && let Some(number) = program[program[constructor].data].number
+        {
+            if constructor == number.zero {
+                if successors > 0 {
+                    return successors.to_string();
+                }
+                break;
+            }
+            (successors, inner) = (successors + 1, first);
+        }
+        if successors > 0 {
+            let text = format!("{}Succ _{}", "Succ (".repeat(successors - 1), ")".repeat(successors - 1));
+            return if is_argument { format!("({text})") } else { text };
+        }
+        let Some(&(constructor, first)) = self.path.get(&level) else { return "_".into() };
+        let declared = &program[constructor];
+        let part = |level, is_argument| with_stack(|| self.describe(program, level, is_argument));
+        if declared.is_pair() {
+            return format!("({}, {})", part(first, false), part(first + 1, false));
+        }
+        let mut text = declared.name.to_string();
+        for (level, field) in (first..).zip(&declared.telescope.fields) {
+            text.push(' ');
+            text += &if field.binder.relevance == Relevance::Relevant { part(level, true) } else { "[_]".into() };
+        }
+        if is_argument && !declared.telescope.fields.is_empty() { format!("({text})") } else { text }
+    }
+}

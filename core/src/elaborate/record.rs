@@ -1,0 +1,140 @@
+//! Writes down what the rules do, for an editor or for `pifc explain`. Each hook returns at once unless it was asked for.
+
+use std::fmt::Display;
+
+use pifc_frontend::Span;
+
+use super::Elaborator;
+use crate::context::Alias;
+use crate::derivation::{Claim, Derivation};
+use crate::eval::{Level, Value};
+use crate::scope::Declared;
+use crate::show::{Viewer, abridge};
+
+/// A judgement whose premises are still being derived.
+pub struct OpenJudgement {
+    derivation: Derivation,
+    depth: Level,
+    learned: u32,
+}
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn viewer(&self) -> Viewer<'a> {
+        Viewer::new(self.program, self.snapshot())
+    }
+
+    #[inline]
+    pub(super) fn begin_judgement(&mut self, subject: &dyn Display, expected: Option<&Value>) {
+        if self.setting.explain {
+            let viewer = self.viewer();
+            let claim = Claim::Typing { term: abridge(subject), checks: expected.is_some(), ty: expected.map(|ty| viewer.show(ty)) };
+            self.open(claim);
+        }
+    }
+
+    fn open(&mut self, claim: Claim) {
+        let (depth, learned) = self.open_judgements.last().map_or((0, 0), |outer| (outer.depth, outer.learned));
+        let assumptions = self.viewer().assumptions_since(depth, learned);
+        let derivation = Derivation { rule: "", inherits: depth > 0, assumptions, claim, premises: Vec::new(), is_stuck: false };
+        self.open_judgements.push(OpenJudgement { derivation, depth: self.eval.depth, learned: self.eval.learned().len() });
+    }
+
+    /// Names the rule that concludes the judgement in hand.
+    #[inline]
+    pub(super) fn rule(&mut self, name: &'static str) {
+        if let Some(open) = self.open_judgements.last_mut() {
+            open.derivation.rule = name;
+        }
+    }
+
+    /// Marks the judgement in hand as stuck, unless one of its premises already is.
+    pub(super) fn mark_stuck(&mut self) {
+        if let Some(OpenJudgement { derivation, .. }) = self.open_judgements.last_mut() {
+            derivation.is_stuck |= !derivation.premises.last().is_some_and(|premise| premise.is_stuck);
+        }
+    }
+
+    #[inline]
+    pub(super) fn end_judgement(&mut self, ty: &Value) {
+        if self.setting.explain {
+            let shown = (!ty.is_error()).then(|| self.viewer().show(ty));
+            if let Some(Claim::Typing { ty, checks: false, .. }) = self.open_judgements.last_mut().map(|open| &mut open.derivation.claim) {
+                *ty = shown;
+            }
+            self.close();
+        }
+    }
+
+    fn close(&mut self) {
+        let Some(OpenJudgement { derivation, .. }) = self.open_judgements.pop() else { return };
+        match self.open_judgements.last_mut() {
+            Some(outer) => outer.derivation.premises.push(derivation),
+            None => self.findings.derivation = Some(derivation),
+        }
+    }
+
+    /// Ends the judgement about a whole surface term.
+    #[inline]
+    pub(super) fn end_term(&mut self, span: Span, ty: &Value) {
+        if self.eval.halt().is_some() && self.halted_at.is_none() {
+            self.halted_at = Some(span);
+            self.mark_stuck();
+        }
+        self.observe_term(span, ty);
+        self.end_judgement(ty);
+    }
+
+    /// Decides whether two values are equal. It is a premise of its own unless they read the same.
+    pub(super) fn convert(&mut self, left: &Value, right: &Value) -> bool {
+        let equal = self.eval.equal(left, right);
+        if self.setting.explain && !left.is_error() && !right.is_error() {
+            let viewer = self.viewer();
+            let (left, right) = (viewer.show(left), viewer.show(right));
+            if left != right || !equal {
+                self.open(Claim::Equality { left, right });
+                self.rule("conversion");
+                if !equal || self.eval.halt().is_some() {
+                    self.mark_stuck();
+                }
+                self.close();
+            }
+        }
+        equal
+    }
+
+    /// Runs `work` without adding to the derivation.
+    pub(super) fn off_the_record<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (explain, open) = (std::mem::take(&mut self.setting.explain), std::mem::take(&mut self.open_judgements));
+        let result = work(self);
+        (self.setting.explain, self.open_judgements) = (explain, open);
+        result
+    }
+
+    #[inline]
+    pub(super) fn observe_term(&mut self, span: Span, ty: &Value) {
+        if self.setting.options.observe {
+            let context = self.snapshot();
+            self.findings.observations.term(span, ty.clone(), context);
+        }
+    }
+
+    pub(super) fn observe_hole(&mut self, span: Span, goal: &Value) {
+        if self.setting.options.observe {
+            let context = self.snapshot();
+            self.findings.observations.hole(span, goal.clone(), context);
+        }
+    }
+
+    pub(super) fn observe_variable(&mut self, span: Span, alias: &Alias) {
+        if self.setting.options.observe {
+            let context = self.snapshot();
+            self.findings.observations.variable(span, alias.clone(), context);
+        }
+    }
+
+    pub(super) fn observe_name(&mut self, span: Span, declared: Declared) {
+        if self.setting.options.observe {
+            self.findings.observations.name(span, declared, declared.span(self.program));
+        }
+    }
+}

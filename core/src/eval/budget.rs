@@ -1,0 +1,141 @@
+//! Keeps evaluation finite, and lets the checker try work that may not end.
+//!
+//! Once the budget is spent the evaluator is *halted*: everything evaluates to the error value at once, and nothing
+//! is remembered. So no caller handles failure; the elaborator asks [`Evaluator::halt`] when it is done.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::Evaluator;
+use crate::memory::{self, with_stack};
+use crate::options::Options;
+
+/// Steps between two looks at the cancel flag and at memory.
+const POLL_INTERVAL: u64 = 4096;
+/// One live cell is allowed for this many steps of the budget.
+const STEPS_PER_CELL: u64 = 64;
+const MIN_CELLS: u64 = 1 << 20;
+/// What one level of native recursion counts for.
+const CELLS_PER_LEVEL: usize = 6;
+/// Failed speculation may cost this many steps more than all the useful work.
+const SPECULATION_CREDIT: u64 = 1_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    Steps,
+    Memory,
+    Cancelled,
+}
+
+pub struct Budget {
+    pub steps: u64,
+    limit: u64,
+    next_poll: u64,
+    /// The steps that went into speculation that failed.
+    wasted: u64,
+    nesting: usize,
+    max_cells: usize,
+    cancel: Arc<AtomicBool>,
+    halt: Option<Halt>,
+}
+
+impl Budget {
+    pub fn new(options: &Options) -> Budget {
+        let cells = (options.max_steps / STEPS_PER_CELL).max(MIN_CELLS) as usize;
+        Budget {
+            steps: 0,
+            limit: options.max_steps,
+            next_poll: 0,
+            wasted: 0,
+            nesting: 0,
+            max_cells: memory::live_cells().saturating_add(cells),
+            cancel: options.cancel.clone(),
+            halt: None,
+        }
+    }
+}
+
+impl Evaluator<'_> {
+    pub fn halt(&self) -> Option<Halt> {
+        self.budget.halt
+    }
+
+    /// Counts a step, and says whether work may go on.
+    #[inline]
+    pub fn step(&mut self) -> bool {
+        self.budget.steps += 1;
+        self.budget.steps < self.budget.next_poll || self.poll()
+    }
+
+    /// Counts work that is worth several steps.
+    pub fn spend(&mut self, steps: u64) -> bool {
+        self.budget.steps += steps;
+        self.step()
+    }
+
+    #[cold]
+    fn poll(&mut self) -> bool {
+        let budget = &mut self.budget;
+        let cells = memory::live_cells() + self.stack.len() + budget.nesting * CELLS_PER_LEVEL;
+        if budget.cancel.load(Ordering::Relaxed) {
+            budget.halt = Some(Halt::Cancelled);
+        } else if budget.steps > budget.limit {
+            budget.halt.get_or_insert(Halt::Steps);
+        } else if cells > budget.max_cells {
+            budget.halt.get_or_insert(Halt::Memory);
+        }
+        budget.next_poll = if budget.halt.is_some() { 0 } else { budget.limit.min(budget.steps + POLL_INTERVAL) };
+        budget.halt.is_none()
+    }
+
+    /// Runs one level of a recursion over values.
+    #[inline]
+    pub fn nested<T>(&mut self, level: impl FnOnce(&mut Self) -> T) -> T {
+        self.budget.nesting += 1;
+        let result = with_stack(|| level(self));
+        self.budget.nesting -= 1;
+        result
+    }
+
+    /// Runs `work` for at most `steps`, and gives `None` if it did not finish.
+    pub fn attempt<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        let outer = self.begin_attempt(steps)?;
+        let result = self.nested(work);
+        self.end_attempt(outer).then_some(result)
+    }
+
+    /// Lowers the limit, and returns the one to hand to [`Self::end_attempt`].
+    fn begin_attempt(&mut self, steps: u64) -> Option<u64> {
+        let budget = &mut self.budget;
+        let outer = budget.limit;
+        budget.halt.is_none().then(|| {
+            budget.limit = outer.min(budget.steps.saturating_add(steps));
+            budget.next_poll = budget.next_poll.min(budget.limit);
+            outer
+        })
+    }
+
+    /// Says whether the attempt finished. Evaluation may go on either way, unless the outer limit has been reached too.
+    fn end_attempt(&mut self, outer: u64) -> bool {
+        self.budget.limit = outer;
+        let finished = self.budget.halt.take().is_none();
+        if !finished {
+            self.poll();
+        }
+        finished
+    }
+
+    /// Tries a shortcut that may fail or never end, giving it at least `minimum` steps.
+    ///
+    /// Beyond that it gets what useful work has earned, so failed shortcuts cost a constant factor at worst. Without
+    /// this, comparing `f (f (... a))` with `f (f (... b))` would fail twice at each level and take exponential time.
+    pub fn speculate<T>(&mut self, minimum: u64, work: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        let Budget { steps, wasted, .. } = self.budget;
+        let allowance = (SPECULATION_CREDIT + steps).saturating_sub(2 * wasted).max(minimum);
+        let result = self.attempt(allowance, work).flatten();
+        if result.is_none() {
+            self.budget.wasted = wasted + (self.budget.steps - steps);
+        }
+        result
+    }
+}

@@ -1,0 +1,104 @@
+//! What a branch of a `case` may assume: its constructor's fields and constraints, and the form of the scrutinee.
+
+use super::{Env, Evaluator, Head, Outcome, Value};
+use crate::program::ConstructorId;
+use crate::term::Relevance;
+
+pub(super) const FIRST_GLANCE: u64 = 1000;
+
+/// The ever longer glances with which a declaration is checked: see [`Evaluator::glance_at`].
+pub fn glances(max_steps: u64) -> [u64; 3] {
+    [FIRST_GLANCE, max_steps / 512, max_steps / 4].map(|steps| steps.max(FIRST_GLANCE))
+}
+
+/// The fields of a constructor as fresh variables.
+pub struct Opened {
+    pub fields: Env,
+    pub types: Vec<Value>,
+    /// What came of the constraints.
+    pub outcome: Outcome,
+}
+
+impl Evaluator<'_> {
+    /// Makes a variable for each field, and learns the constraints. `params` are those of the scrutinee's type.
+    pub fn open(&mut self, constructor: ConstructorId, params: &Env) -> Opened {
+        let telescope = &self.program[constructor].telescope;
+        let fields: Env = telescope.fields.iter().map(|_| self.fresh()).collect();
+        let (mut env, mut types, mut outcome) = (params.clone(), Vec::new(), Outcome::default());
+        let mut variables = fields.iter();
+        for position in 0..=telescope.fields.len() {
+            for constraint in telescope.constraints_at(position) {
+                self.learn(Value::delay(&constraint.left, &env), Value::delay(&constraint.right, &env), &mut outcome);
+            }
+            if let Some(variable) = variables.next() {
+                types.push(Value::delay(&telescope.fields[position].ty, &env));
+                env = env.with(variable.clone());
+            }
+        }
+        drop(variables);
+        Opened { fields, types, outcome }
+    }
+
+    /// Whether the constraints of `constructor` fail to clash. After an earlier error they count as clashing.
+    pub fn is_possible(&mut self, constructor: ConstructorId, params: &Env) -> bool {
+        if self.program[constructor].telescope.constraints.is_empty() {
+            return true;
+        }
+        let mark = self.mark();
+        let outcome = self.open(constructor, params).outcome;
+        self.restore(mark);
+        outcome.clash.is_none() && !outcome.tainted
+    }
+
+    /// The head form of a scrutinee or a proof, if it is quick to find.
+    ///
+    /// Checking must not run the program, so `if expensive x then ...` gets only a glance. If there is then a type
+    /// error, the declaration is checked again with a longer one.
+    pub fn glance_at(&mut self, value: &Value) -> Option<Value> {
+        let head = self.attempt(self.glance, |this| this.whnf(value.clone()));
+        self.looked_away |= head.is_none();
+        head
+    }
+
+    /// Learns that `scrutinee` is `constructor` of `fields`, if it is a variable or has that constructor already.
+    pub fn learn_match(&mut self, scrutinee: Option<&Value>, constructor: ConstructorId, fields: &Env) {
+        // The constraints that were just learned may have woken it.
+        let Some(scrutinee) = scrutinee.and_then(|scrutinee| self.glance_at(scrutinee)) else { return };
+        let declared = &self.program[constructor];
+        let data = &self.program[declared.data];
+        if let Value::Head(Head::Var(_)) = scrutinee {
+            let pattern = match data.number {
+                Some(number) if number.zero == constructor => Value::Number(declared.data, 0),
+                _ => Value::Con(constructor, fields.clone()),
+            };
+            self.learn(scrutinee, pattern, &mut Outcome::default());
+        } else if let Some((_, actual)) = self.as_constructor(&scrutinee).filter(|(found, _)| *found == constructor) {
+            for ((variable, value), field) in fields.iter().zip(actual.iter()).zip(&declared.telescope.fields) {
+                match *variable {
+                    _ if field.binder.relevance == Relevance::Irrelevant => {}
+                    // With no constraints nothing mentions the new variable yet, which spares a search of the value.
+                    Value::Head(Head::Var(level)) if !data.has_constraints => self.define(level, value.clone()),
+                    _ => self.learn(variable.clone(), value.clone(), &mut Outcome::default()),
+                }
+            }
+        }
+    }
+
+    /// Learns what `subst` does: the equation that `proof` proves, and that `proof` is `Refl`.
+    pub fn learn_proof(&mut self, proof: &Value, sides: &Env) -> Outcome {
+        let mut outcome = Outcome::default();
+        self.learn(sides.get(1).clone(), sides.get(0).clone(), &mut outcome);
+        if let Some(Value::Head(Head::Var(level))) = self.glance_at(proof) {
+            self.define(level, Value::Refl);
+        }
+        outcome
+    }
+
+    /// Whether the two sides of an equation clash, as `contra` needs. Nothing stays learned.
+    pub fn refute(&mut self, sides: &Env) -> Outcome {
+        let (mark, mut outcome) = (self.mark(), Outcome::default());
+        self.learn(sides.get(1).clone(), sides.get(0).clone(), &mut outcome);
+        self.restore(mark);
+        outcome
+    }
+}

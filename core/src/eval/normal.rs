@@ -1,0 +1,106 @@
+//! Full normal forms.
+//!
+//! A recursive function that is stuck has none: each branch of `plus n 1` unfolds into another stuck `case`. Such a
+//! call stays folded, with its arguments normalised.
+
+use std::rc::Rc;
+
+use pifc_frontend::syntax::NUMERAL_LIMIT;
+
+use super::readback::{arguments, eliminate, under};
+use super::{Env, Evaluator, Level, Readback, Value};
+use crate::term::{Annotation, Arg, Term};
+
+/// Stuck branches that nest deeper than this are taken to go on for ever.
+const MAX_STUCK_CASES: u32 = 64;
+const STUCK_STEPS: u64 = 1_000_000;
+
+/// The state of one attempt at normalising under stuck branches.
+struct Unfolding {
+    cases: u32,
+    endless: bool,
+}
+
+impl Evaluator<'_> {
+    /// The normal form of `value`. Parts of it are error holes if the budget runs out.
+    pub fn normal_form(&mut self, value: &Value) -> Rc<Term> {
+        self.normal(value, self.depth, None)
+    }
+
+    /// The same value in a form that mentions no variable from `level` on, if there is one.
+    pub fn strengthen(&mut self, value: &Value, level: Level) -> Option<Value> {
+        if !self.mentions(value, |other| other >= level) {
+            return Some(value.clone());
+        }
+        let head = self.whnf(value.clone());
+        if !self.mentions(&head, |other| other >= level) {
+            return Some(head);
+        }
+        let normal = self.attempt(STUCK_STEPS, |this| this.normal_form(&head))?;
+        let value = Value::delay(&normal, &under(&Env::EMPTY, 0, self.depth));
+        (!self.mentions(&value, |other| other >= level)).then_some(value)
+    }
+
+    fn normal(&mut self, value: &Value, depth: Level, mut unfolding: Option<&mut Unfolding>) -> Rc<Term> {
+        if !self.step() || unfolding.as_ref().is_some_and(|unfolding| unfolding.endless) {
+            return Term::error();
+        }
+        self.nested(|this| {
+            let head = this.whnf(value.clone());
+            match (&mut unfolding, head.is_stuck_match()) {
+                (_, false) => this.normal_parts(&head, depth, unfolding),
+                (Some(unfolding), true) => {
+                    unfolding.cases += 1;
+                    unfolding.endless |= unfolding.cases > MAX_STUCK_CASES;
+                    let term = this.normal_parts(&head, depth, Some(unfolding));
+                    unfolding.cases -= 1;
+                    term
+                }
+                (None, true) => {
+                    let mut unfolding = Unfolding { cases: 0, endless: false };
+                    let term = this.attempt(STUCK_STEPS, |this| this.normal_parts(&head, depth, Some(&mut unfolding)));
+                    term.filter(|_| !unfolding.endless).unwrap_or_else(|| this.folded(value, depth))
+                }
+            }
+        })
+    }
+
+    fn normal_parts(&mut self, head: &Value, depth: Level, mut unfolding: Option<&mut Unfolding>) -> Rc<Term> {
+        let program = self.program;
+        let mut normal = |value: &Value, depth| self.normal(value, depth, unfolding.as_deref_mut());
+        match head {
+            Value::Pi(closure) | Value::Lam(closure) => closure.term.map_children(|child, binders| {
+                normal(&Value::delay(child, &under(&closure.env, depth, binders)), depth + binders)
+            }),
+            Value::Equal(sides) => Rc::new(Term::Equal(normal(sides.get(1), depth), normal(sides.get(0), depth))),
+            Value::Data(data, params) => {
+                let args = arguments(&program[*data].params.fields, params, |param| normal(param, depth));
+                Rc::new(Term::Data { data: *data, args })
+            }
+            Value::Con(constructor, fields) => {
+                let args = arguments(&program[*constructor].telescope.fields, fields, |field| normal(field, depth));
+                match (program[program[*constructor].data].number, args.first().map(|arg| &*arg.term)) {
+                    (Some(_), Some(&Term::Number { data, value })) if value + 1 < NUMERAL_LIMIT => Rc::new(Term::Number { data, value: value + 1 }),
+                    _ => Rc::new(Term::Con { constructor: *constructor, args, ty: Annotation::Absent }),
+                }
+            }
+            Value::Stuck(stuck) => eliminate(normal(&stuck.subject, depth), &stuck.elimination, depth, normal),
+            _ => Readback::exact(program).value(head, depth),
+        }
+    }
+
+    /// Keeps the outermost call or `case` of a value that unfolds for ever, and normalises inside it.
+    fn folded(&mut self, value: &Value, depth: Level) -> Rc<Term> {
+        let Value::Thunk(thunk) = value else { return Readback::exact(self.program).value(value, depth) };
+        let mut normal = |term: &Rc<Term>, binders| {
+            self.normal(&Value::delay(term, &under(&thunk.env, depth, binders)), depth + binders, None)
+        };
+        let (function, args) = thunk.term.spine();
+        if args.is_empty() && matches!(**function, Term::Case(_) | Term::Subst { .. } | Term::Let { .. }) {
+            return function.map_children(normal);
+        }
+        let args: Vec<_> = args.iter().map(|arg| Arg { relevance: arg.relevance, term: normal(&arg.term, 0) }).collect();
+        let function = Readback::exact(self.program).value(&Value::delay(function, &thunk.env), depth);
+        args.into_iter().fold(function, |function, arg| Rc::new(Term::App { function, arg, takes_type: false }))
+    }
+}

@@ -1,0 +1,173 @@
+//! Turns a value back into a term without unfolding anything, so that it reads as the user wrote it.
+
+use std::rc::Rc;
+
+use pifc_frontend::Span;
+use rustc_hash::FxHashMap;
+
+use super::{Elimination, Env, Evaluator, Head, Level, Value};
+use crate::memory::with_stack;
+use crate::program::{Field, Program};
+use crate::term::{Annotation, Arg, HoleKind, Term};
+
+/// How many applications of local lambdas are reduced, at most: even these may never end.
+const MAX_REDUCTIONS: u32 = 1000;
+
+pub struct Readback<'a> {
+    program: &'a Program,
+    definitions: Option<&'a FxHashMap<Level, Value>>,
+    /// The variable that `let` has bound to the value at each address.
+    names: Option<&'a FxHashMap<usize, Level>>,
+    /// How many more nodes are wanted. Each one beyond that is read as an error hole, which prints as an ellipsis.
+    room: Option<usize>,
+    reductions: u32,
+    /// Keeps a shared value shared. Each is kept alive to reserve its address.
+    shared: FxHashMap<(usize, Level), (Value, Rc<Term>)>,
+}
+
+impl<'a> Readback<'a> {
+    /// Gives a term that evaluates to the same value.
+    pub fn exact(program: &'a Program) -> Readback<'a> {
+        Readback { program, definitions: None, names: None, room: None, reductions: 0, shared: FxHashMap::default() }
+    }
+
+    /// Gives a term for people to read, of at most about `room` nodes.
+    pub fn brief(program: &'a Program, room: usize) -> Readback<'a> {
+        Readback { room: Some(room), reductions: MAX_REDUCTIONS, ..Readback::exact(program) }
+    }
+
+    /// Gives the term just as it stands, up to about `room` nodes.
+    pub fn literal(program: &'a Program, room: usize) -> Readback<'a> {
+        Readback { room: Some(room), ..Readback::exact(program) }
+    }
+
+    /// Replaces each defined variable by its definition.
+    pub fn with_definitions(self, evaluator: &'a Evaluator) -> Readback<'a> {
+        Readback { definitions: Some(&evaluator.definitions), ..self }
+    }
+
+    pub fn with_names(self, names: &'a FxHashMap<usize, Level>) -> Readback<'a> {
+        Readback { names: Some(names), ..self }
+    }
+
+    /// Reads `value` back under `depth` binders.
+    pub fn value(&mut self, value: &Value, depth: Level) -> Rc<Term> {
+        let Some(address) = value.address() else { return self.unshared(value, depth) };
+        if let Some(level) = self.names.and_then(|names| names.get(&address)) {
+            return Rc::new(Term::Var(depth - level - 1));
+        }
+        if let Some((_, term)) = self.shared.get(&(address, depth)) {
+            return term.clone();
+        }
+        let term = with_stack(|| self.unshared(value, depth));
+        if self.room.is_none() {
+            self.shared.insert((address, depth), (value.clone(), term.clone()));
+        }
+        term
+    }
+
+    /// Like [`Self::value`], but spells the value out even if `let` has named it.
+    pub fn unshared(&mut self, value: &Value, depth: Level) -> Rc<Term> {
+        if !self.take_room() {
+            return Term::error();
+        }
+        let (program, ty) = (self.program, Annotation::Absent);
+        Rc::new(match value {
+            Value::Thunk(thunk) => return self.term(&thunk.term, &thunk.env, depth),
+            Value::Pi(closure) | Value::Lam(closure) => return self.term(&closure.term, &closure.env, depth),
+            Value::Global(global) | Value::Head(Head::Undefined(global)) => Term::Global(*global),
+            Value::Type => Term::Type,
+            Value::Refl => Term::Refl { ty },
+            Value::Number(data, value) => Term::Number { data: *data, value: *value },
+            Value::Equal(sides) => Term::Equal(self.value(sides.get(1), depth), self.value(sides.get(0), depth)),
+            Value::Data(data, params) => {
+                Term::Data { data: *data, args: arguments(&program[*data].params.fields, params, |x| self.value(x, depth)) }
+            }
+            Value::Con(constructor, fields) => {
+                let args = arguments(&program[*constructor].telescope.fields, fields, |x| self.value(x, depth));
+                Term::Con { constructor: *constructor, args, ty }
+            }
+            Value::Head(Head::Var(level)) => match self.definitions.and_then(|definitions| definitions.get(level)) {
+                Some(definition) => return with_stack(|| self.value(definition, depth)),
+                None => Term::Var(depth - level - 1),
+            },
+            Value::Head(Head::Hole(kind)) => Term::Hole { kind: *kind, span: Span::default(), ty },
+            Value::Head(Head::Absurd) => Term::Hole { kind: HoleKind::Unreachable, span: Span::default(), ty },
+            Value::Stuck(stuck) => {
+                let subject = self.value(&stuck.subject, depth);
+                return eliminate(subject, &stuck.elimination, depth, |part, depth| self.value(part, depth));
+            }
+        })
+    }
+
+    fn term(&mut self, term: &Rc<Term>, env: &Env, depth: Level) -> Rc<Term> {
+        if let Term::Var(index) = **term {
+            return self.value(env.get(index), depth);
+        }
+        if !self.take_room() {
+            return Term::error();
+        }
+        if let Some(reduced) = self.reduce(term, env) {
+            return with_stack(|| self.value(&reduced, depth));
+        }
+        term.map_children(|child, binders| self.term(child, &under(env, depth, binders), depth + binders))
+    }
+
+    /// Reduces `B x` where the variable `B` stands for a lambda: the user wrote no such redex.
+    fn reduce(&mut self, term: &Rc<Term>, env: &Env) -> Option<Value> {
+        let Term::App { function, arg, .. } = &**term else { return None };
+        self.reductions = self.reductions.checked_sub(1)?;
+        let function = match **function {
+            Term::Var(index) => Some(env.get(index).clone()),
+            _ => self.reduce(function, env),
+        };
+        let is_named = |value: &Value| self.names.zip(value.address()).is_some_and(|(names, at)| names.contains_key(&at));
+        match &function {
+            Some(lambda @ Value::Lam(closure)) if !is_named(lambda) => Some(closure.apply(Value::delay(&arg.term, env))),
+            _ => {
+                self.reductions += 1;
+                None
+            }
+        }
+    }
+
+    fn take_room(&mut self) -> bool {
+        let had_room = self.room != Some(0);
+        self.room = self.room.map(|room| room.saturating_sub(1));
+        had_room
+    }
+}
+
+/// Extends `env` with the variables of so many binders.
+pub(super) fn under(env: &Env, depth: Level, binders: u32) -> Env {
+    (depth..depth + binders).map(Value::var).fold(env.clone(), Env::with)
+}
+
+pub(super) fn arguments(declared: &[Field], values: &Env, mut read: impl FnMut(&Value) -> Rc<Term>) -> Vec<Arg> {
+    let arguments = declared.iter().zip(values.iter());
+    arguments.map(|(field, value)| Arg { relevance: field.binder.relevance, term: read(value) }).collect()
+}
+
+/// Puts a stuck elimination around `subject`, reading its other parts with `read`.
+pub(super) fn eliminate(
+    subject: Rc<Term>,
+    elimination: &Elimination,
+    depth: Level,
+    mut read: impl FnMut(&Value, Level) -> Rc<Term>,
+) -> Rc<Term> {
+    match elimination {
+        Elimination::Apply(relevance, arg) => {
+            let arg = Arg { relevance: *relevance, term: read(arg, depth) };
+            Rc::new(Term::App { function: subject, arg, takes_type: false })
+        }
+        Elimination::Match(term, env) => {
+            // The proof of a `subst` is its second child. In a `case` and a `contra` the subject comes first.
+            let subject_position = usize::from(matches!(**term, Term::Subst { .. }));
+            let mut positions = 0..;
+            term.map_children(|child, binders| match positions.next() == Some(subject_position) {
+                true => subject.clone(),
+                false => read(&Value::delay(child, &under(env, depth, binders)), depth + binders),
+            })
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Learning from an equation: first-order unification that defines variables of the context.
+
+use rustc_hash::FxHashSet;
+
+use super::{Elimination, Env, Evaluator, Head, Level, Value};
+use crate::term::Term;
+
+/// How long two unevaluated sides are compared before they are taken apart. It ends `T = T` for a recursive type.
+const TRIVIAL_STEPS: u64 = 2000;
+
+/// What is left of some equations once their variables have been defined.
+#[derive(Default)]
+pub struct Outcome {
+    /// Two different constructors or type formers that met, which makes the equations impossible.
+    pub clash: Option<(Value, Value)>,
+    /// The equations that were left alone: each is stuck, or mentions its own variable.
+    pub unsolved: Vec<(Value, Value)>,
+    /// Whether an earlier error hides the answer.
+    pub tainted: bool,
+}
+
+impl Evaluator<'_> {
+    /// Assumes that `a` equals `b`, until the next [`Evaluator::restore`].
+    pub fn learn(&mut self, a: Value, b: Value, outcome: &mut Outcome) {
+        // Going under a binder makes a variable at this level or above. Those are not unknowns, and must not escape.
+        let context = self.depth;
+        let mut pending = vec![(a, b, context)];
+        while outcome.clash.is_none()
+            && let Some((a, b, depth)) = pending.pop()
+        {
+            self.depth = depth;
+            if !self.step() {
+                outcome.tainted = true;
+                break;
+            }
+            if a.is(&b) || self.solve(&a, &b, context) || self.plainly_equal(&a, &b) {
+                continue;
+            }
+            let (x, y) = (self.whnf(a.clone()), self.whnf(b.clone()));
+            match (&x, &y) {
+                _ if x.is_error() || y.is_error() => outcome.tainted = true,
+                _ if x.is(&y) || self.solve(&x, &y, context) => {}
+                (Value::Pi(f), Value::Pi(g)) | (Value::Lam(f), Value::Lam(g))
+                    if f.binder().relevance == g.binder().relevance =>
+                {
+                    pending.push((f.apply(Value::var(depth)), g.apply(Value::var(depth)), depth + 1));
+                    if matches!(x, Value::Pi(_)) {
+                        pending.push((f.domain(), g.domain(), depth));
+                    }
+                }
+                (Value::Number(..), Value::Number(..)) => outcome.clash = Some((x, y)),
+                _ => match self.relevant_parts(&x, &y) {
+                    Some(parts) => pending.extend(parts.into_iter().rev().map(|(x, y)| (x, y, depth))),
+                    None if is_former(&x) && is_former(&y) => outcome.clash = Some((x, y)),
+                    None if depth == context => outcome.unsolved.push((a, b)),
+                    None => {}
+                },
+            }
+        }
+        self.depth = context;
+    }
+
+    fn plainly_equal(&mut self, a: &Value, b: &Value) -> bool {
+        let may_be_recursive = |value: &Value| matches!(value, Value::Global(_) | Value::Thunk(_) | Value::Stuck(_));
+        may_be_recursive(a) && may_be_recursive(b) && self.attempt(TRIVIAL_STEPS, |this| this.equal(a, b)) == Some(true)
+    }
+
+    /// Defines one side as the other if it is a variable. Of two variables the newer is defined, so older names last.
+    fn solve(&mut self, a: &Value, b: &Value, context: Level) -> bool {
+        let unknown = |value: &Value| match *value {
+            Value::Head(Head::Var(level)) if level < context && self.definition(level).is_none() => Some(level),
+            _ => None,
+        };
+        let (level, value) = match (unknown(a), unknown(b)) {
+            (Some(x), Some(y)) if x < y => (y, a),
+            (Some(x), _) => (x, b),
+            (None, Some(y)) => (y, a),
+            (None, None) => return false,
+        };
+        let solvable = !self.mentions(value, |other| other == level || other >= context);
+        if solvable {
+            self.define(level, value.clone());
+        }
+        solvable
+    }
+
+    /// Whether a chosen variable occurs in `value` as it stands, or in the definition of one that does.
+    pub fn mentions(&mut self, value: &Value, chosen: impl Fn(Level) -> bool) -> bool {
+        let (mut pending, mut seen) = (vec![value], FxHashSet::default());
+        let mut found = false;
+        while !found && let Some(value) = pending.pop() {
+            if value.address().is_some_and(|address| !seen.insert(address)) {
+                continue;
+            }
+            match value {
+                Value::Head(Head::Var(level)) => {
+                    found = chosen(*level);
+                    pending.extend(self.definitions.get(level));
+                }
+                Value::Thunk(thunk) => push_free(&thunk.term, &thunk.env, &mut pending),
+                Value::Pi(closure) | Value::Lam(closure) => push_free(&closure.term, &closure.env, &mut pending),
+                Value::Data(_, parts) | Value::Con(_, parts) | Value::Equal(parts) => pending.extend(parts.iter()),
+                Value::Stuck(stuck) => {
+                    pending.push(&stuck.subject);
+                    match &stuck.elimination {
+                        Elimination::Apply(_, arg) => pending.push(arg),
+                        Elimination::Match(term, env) => push_free(term, env, &mut pending),
+                    }
+                }
+                Value::Global(_) | Value::Type | Value::Number(..) | Value::Refl | Value::Head(_) => {}
+            }
+        }
+        self.budget.steps += seen.len() as u64;
+        found
+    }
+}
+
+/// Whether this head form is a constructor or a type former, which nothing of another form can equal.
+fn is_former(value: &Value) -> bool {
+    value.head().is_none() && !matches!(value, Value::Lam(_))
+}
+
+fn push_free<'v>(term: &Term, env: &'v Env, pending: &mut Vec<&'v Value>) {
+    term.walk(|term, binders| match *term {
+        Term::Var(index) if index >= binders => pending.push(env.get(index - binders)),
+        _ => {}
+    });
+}

@@ -1,0 +1,31 @@
+//! What the caller of the checker may choose.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use crate::term::Name;
+
+/// A few seconds of evaluation.
+pub const DEFAULT_MAX_STEPS: u64 = 400_000_000;
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// The budget of evaluation for each declaration. It bounds memory too.
+    pub max_steps: u64,
+    /// Setting this from another thread makes the checker give up soon, with an error.
+    pub cancel: Arc<AtomicBool>,
+    /// Makes `TRUSTME` and `PRINTME` errors.
+    pub deny_holes: bool,
+    /// Records what an editor asks about: see [`crate::Observations`].
+    pub observe: bool,
+    /// Records the derivation of each definition that has this name.
+    pub explain: Option<Name>,
+    /// Finds a module that is not loaded and defines a name, so that an error can suggest importing it.
+    pub module_defining: fn(&str) -> Option<&'static str>,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options { max_steps: DEFAULT_MAX_STEPS, cancel: Arc::default(), deny_holes: false, observe: false, explain: None, module_defining: |_| None }
+    }
+}

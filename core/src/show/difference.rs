@@ -1,0 +1,93 @@
+//! Finds what is worth saying about two values that are not equal.
+
+use pifc_frontend::syntax::NUMERAL_LIMIT;
+
+use super::{ROOM, Viewer, resugar};
+use crate::eval::{Elimination, Env, Head, Value};
+use crate::term::Relevance;
+
+/// The steps for one head form or one comparison.
+const STEPS: u64 = 1_000_000;
+const MAX_DESCENT: usize = 200;
+
+impl Viewer<'_> {
+    pub fn head_form(&mut self, value: &Value) -> Option<Value> {
+        self.eval.attempt(STEPS, |eval| eval.whnf(value.clone()))
+    }
+
+    /// The innermost parts of two unequal values that differ. They may mention variables that the values bind.
+    pub fn difference(&mut self, a: &Value, b: &Value) -> (Value, Value) {
+        let mut pair = (a.clone(), b.clone());
+        for _ in 0..MAX_DESCENT {
+            let Some((x, y)) = self.head_form(&pair.0).zip(self.head_form(&pair.1)) else { break };
+            let parts = self.parts(&x, &y);
+            let differs = |(x, y): &(Value, Value)| self.eval.attempt(STEPS, |eval| eval.equal(x, y)) == Some(false);
+            let Some(inner) = parts.into_iter().find(differs) else { break };
+            pair = inner;
+        }
+        pair
+    }
+
+    fn parts(&mut self, a: &Value, b: &Value) -> Vec<(Value, Value)> {
+        match (a, b) {
+            (Value::Pi(f), Value::Pi(g)) | (Value::Lam(f), Value::Lam(g)) if f.binder().relevance == g.binder().relevance => {
+                let name = if &*f.binder().name == "_" { &g.binder().name } else { &f.binder().name };
+                self.names.push(resugar::variant(name, self.names.iter().filter(|other| *other == name).count()));
+                let variable = self.eval.fresh();
+                let domains = matches!(a, Value::Pi(_)).then(|| (f.domain(), g.domain()));
+                domains.into_iter().chain([(f.apply(variable.clone()), g.apply(variable))]).collect()
+            }
+            (Value::Stuck(x), Value::Stuck(y)) if x.head == y.head && !is_blocked(a) && !is_blocked(b) => {
+                let subjects = (x.subject.clone(), y.subject.clone());
+                match (&x.elimination, &y.elimination) {
+                    (Elimination::Apply(Relevance::Relevant, x), Elimination::Apply(_, y)) => vec![subjects, (x.clone(), y.clone())],
+                    _ => vec![subjects],
+                }
+            }
+            (Value::Number(..), _) | (_, Value::Number(..)) => Vec::new(),
+            _ => self.eval.relevant_parts(a, b).unwrap_or_default(),
+        }
+    }
+
+    /// How `value` reads once the calls in it that can compute have done so, if that is any different.
+    pub fn computed(&mut self, value: &Value) -> Option<String> {
+        let simpler = self.simplify(value, &mut { ROOM });
+        Some(self.show(&simpler)).filter(|text| *text != self.show(value))
+    }
+
+    /// `value`, followed by what it computes to.
+    pub fn show_computed(&mut self, value: &Value) -> String {
+        let text = self.show(value);
+        self.computed(value).map_or(format!("`{text}`"), |computed| format!("`{text}` (that is, `{computed}`)"))
+    }
+
+    fn simplify(&mut self, value: &Value, room: &mut usize) -> Value {
+        *room = room.saturating_sub(1);
+        let head = if *room == 0 { None } else { self.head_form(value) };
+        let Some(head) = head.filter(|head| !is_blocked(head) && !head.is_error()) else { return value.clone() };
+        let program = self.eval.program;
+        let mut all = |parts: &Env| parts.iter().map(|part| self.simplify(part, room)).collect::<Env>();
+        match &head {
+            Value::Data(data, params) => Value::Data(*data, all(params)),
+            Value::Equal(sides) => Value::Equal(all(sides)),
+            Value::Con(constructor, fields) => {
+                let (fields, is_number) = (all(fields), program[program[*constructor].data].number.is_some());
+                match fields.since(0).next() {
+                    Some(&Value::Number(data, n)) if is_number && n + 1 < NUMERAL_LIMIT => Value::Number(data, n + 1),
+                    _ => Value::Con(*constructor, fields.clone()),
+                }
+            }
+            _ => head,
+        }
+    }
+
+    /// What keeps `value` from computing further, if it is waiting on a match or on a definition.
+    pub fn blocker(&mut self, value: &Value) -> Option<Head> {
+        self.head_form(value).filter(is_blocked)?.head()
+    }
+}
+
+/// Whether a head form has been unfolded to no avail, and so reads better folded.
+fn is_blocked(head: &Value) -> bool {
+    head.is_stuck_match() || matches!(head.head(), Some(Head::Undefined(_)))
+}

@@ -1,0 +1,264 @@
+//! Turns a core term back into a surface term, with its sugar restored and with names that capture nothing.
+
+use std::rc::Rc;
+
+use pifc_frontend::Span;
+use pifc_frontend::syntax::{self, Ident, Param, Pattern, PatternArg, PatternKind, SigmaNotation, TermKind};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::eval::Readback;
+use crate::memory::with_stack;
+use crate::program::{ConstructorId, DataId, Program};
+use crate::term::{Annotation, Arg, Branch, Case, HoleKind, Name, Notation, Relevance, Term};
+
+/// How many nodes of a filled annotation are shown.
+const ANNOTATION_ROOM: usize = 100;
+
+pub struct Resugar<'p> {
+    program: &'p Program,
+    /// By level. A binder `_` gets a name when it turns out to be used.
+    names: Vec<Option<Name>>,
+    taken: FxHashSet<Name>,
+    /// The last variant that was made of each name.
+    variants: FxHashMap<Name, usize>,
+    shows_annotations: bool,
+}
+
+/// `x`, `x'`, `x''`, `x'3`, ...
+pub fn variant(name: &Name, number: usize) -> Name {
+    match number {
+        0 => name.clone(),
+        1 | 2 => format!("{name}{}", "'".repeat(number)).into(),
+        _ => format!("{name}'{number}").into(),
+    }
+}
+
+impl<'p> Resugar<'p> {
+    /// `free` names the free variables, by level.
+    pub fn new(program: &'p Program, free: &[Name]) -> Resugar<'p> {
+        let (names, taken) = (free.iter().cloned().map(Some).collect(), free.iter().cloned().collect());
+        Resugar { program, names, taken, variants: FxHashMap::default(), shows_annotations: false }
+    }
+
+    pub fn with_annotations(self) -> Resugar<'p> {
+        Resugar { shows_annotations: true, ..self }
+    }
+
+    pub fn show(mut self, term: &Rc<Term>) -> String {
+        let program = self.program;
+        term.walk(|term, _| match *term {
+            Term::Global(global) => self.taken.extend([program[global].name.clone()]),
+            Term::Data { data, .. } => self.taken.extend([program[data].name.clone()]),
+            Term::Con { constructor, .. } => self.taken.extend([program[constructor].name.clone()]),
+            _ => {}
+        });
+        self.term(term).to_string()
+    }
+
+    fn term(&mut self, term: &Rc<Term>) -> syntax::Term {
+        let bare = node(with_stack(|| self.form(term)));
+        let annotation = match &**term {
+            Term::Con { constructor, .. } if self.program[self.program[*constructor].data].params.fields.is_empty() => None,
+            Term::Case(case) => Some(&case.ty),
+            Term::Con { ty, .. } | Term::Fix { ty, .. } | Term::Hole { ty, .. } => Some(ty),
+            Term::Refl { ty } | Term::Subst { ty, .. } | Term::Contra { ty, .. } => Some(ty),
+            _ => None,
+        };
+        match annotation.and_then(|annotation| self.annotation(annotation)) {
+            Some(ty) => node(TermKind::Annotated { term: bare, ty }),
+            None => bare,
+        }
+    }
+
+    fn annotation(&mut self, annotation: &Annotation) -> Option<syntax::Term> {
+        match annotation {
+            Annotation::Written(ty) => Some(self.term(ty)),
+            Annotation::Filled(ty) if self.shows_annotations => {
+                Some(self.term(&Readback::brief(self.program, ANNOTATION_ROOM).value(&ty.0, self.names.len() as u32)))
+            }
+            _ => None,
+        }
+    }
+
+    fn form(&mut self, term: &Rc<Term>) -> TermKind {
+        let program = self.program;
+        match &**term {
+            Term::Var(index) => TermKind::Name(self.variable(*index)),
+            Term::Global(global) => TermKind::Name(program[*global].name.clone()),
+            Term::Lam { .. } => self.lambda(term),
+            Term::App { .. } => {
+                let (head, args) = term.spine();
+                TermKind::Apply { head: self.term(head), args: args.into_iter().map(|arg| self.arg(arg)).collect() }
+            }
+            Term::Let { name, value, body } => {
+                let value = self.term(value);
+                let (binder, body) = self.under(name, body);
+                TermKind::Let { binder, value, body }
+            }
+            Term::Fix { name, body, .. } => {
+                let (binder, body) = self.under(name, body);
+                TermKind::Fix { binder, body }
+            }
+            Term::Annotated { term, ty } => TermKind::Annotated { term: self.term(term), ty: self.term(ty) },
+            Term::Type => TermKind::Type,
+            Term::Pi { binder: core, domain, codomain } => {
+                let domain = self.term(domain);
+                let (binder, codomain) = self.under(&core.name, codomain);
+                TermKind::Pi { binder, relevance: core.relevance, domain, codomain }
+            }
+            Term::Data { data, args } => self.datatype(*data, args),
+            Term::Equal(left, right) => TermKind::Equal(self.term(left), self.term(right)),
+            Term::Con { constructor, args, .. } => match *constructor {
+                ConstructorId::UNIT => TermKind::Unit,
+                ConstructorId::TRUE | ConstructorId::FALSE => TermKind::Bool(*constructor == ConstructorId::TRUE),
+                pair if program[pair].is_pair() => TermKind::Pair(self.term(&args[0].term), self.term(&args[1].term)),
+                other => self.applied(&program[other].name, args),
+            },
+            Term::Number { value, .. } => TermKind::Number(*value),
+            Term::Case(case) => self.case(case),
+            Term::Refl { .. } => TermKind::Refl,
+            Term::Subst { term, proof, .. } => TermKind::Subst { term: self.term(term), proof: self.term(proof) },
+            Term::Contra { proof, .. } => TermKind::Contra(self.term(proof)),
+            Term::Hole { kind: HoleKind::TrustMe, .. } => TermKind::TrustMe,
+            Term::Hole { kind: HoleKind::PrintMe, .. } => TermKind::PrintMe,
+            Term::Hole { kind: HoleKind::Unreachable, .. } => TermKind::Name("UNREACHABLE".into()),
+            Term::Hole { kind: HoleKind::Error, .. } => TermKind::Name("…".into()),
+        }
+    }
+
+    fn lambda(&mut self, mut term: &Rc<Term>) -> TermKind {
+        let mut params = Vec::new();
+        while let Term::Lam { binder, domain, body, .. } = &**term {
+            params.push(Param { ty: self.annotation(domain), relevance: binder.relevance, binder: unnamed() });
+            self.push(&binder.name);
+            term = body;
+        }
+        let body = self.term(term);
+        params.iter_mut().rev().for_each(|param| param.binder = self.pop());
+        TermKind::Lambda { params, body }
+    }
+
+    fn datatype(&mut self, data: DataId, args: &[Arg]) -> TermKind {
+        let name = &self.program[data].name;
+        match (data, args) {
+            (DataId::UNIT, _) => return TermKind::UnitType,
+            (DataId::BOOL, _) => return TermKind::BoolType,
+            (DataId::SUM, [left, right]) => return TermKind::Sum(self.term(&left.term), self.term(&right.term)),
+            (_, [first, Arg { relevance: Relevance::Relevant, term: family }]) if &**name == "Sigma" => {
+                if let Term::Lam { binder, body, .. } = &**family {
+                    let first = self.term(&first.term);
+                    let (binder, second) = self.under(&binder.name, body);
+                    return TermKind::Sigma { binder, first, second, notation: SigmaNotation::Star };
+                }
+            }
+            _ => {}
+        }
+        self.applied(name, args)
+    }
+
+    fn case(&mut self, case: &Case) -> TermKind {
+        let scrutinee = self.term(&case.scrutinee);
+        let call = |name: &str, term| TermKind::Apply {
+            head: node(TermKind::Name(name.into())),
+            args: vec![syntax::Arg { span: Span::default(), relevance: Relevance::Relevant, term }],
+        };
+        match (case.notation, &case.branches[..]) {
+            (Notation::Fst, _) => call("fst", scrutinee),
+            (Notation::Snd, _) => call("snd", scrutinee),
+            (Notation::Abort, _) => call("abort", scrutinee),
+            (Notation::If, [yes, no]) => {
+                TermKind::If { condition: scrutinee, then: self.term(&yes.body), otherwise: self.term(&no.body) }
+            }
+            (Notation::LetPair, [only]) if self.program[only.constructor].is_pair() => {
+                only.binders.iter().for_each(|binder| self.push(&binder.name));
+                let body = self.term(&only.body);
+                TermKind::LetPair { second: self.pop(), first: self.pop(), pair: scrutinee, body }
+            }
+            _ => {
+                let mut branches: Vec<_> = case.branches.iter().map(|branch| self.branch(branch)).collect();
+                let default = case.default.as_ref().map(|default| self.term(default));
+                branches.extend(default.map(|body| syntax::Branch { pattern: pattern(PatternKind::Wildcard), body }));
+                TermKind::Case { scrutinee, branches }
+            }
+        }
+    }
+
+    fn branch(&mut self, branch: &Branch) -> syntax::Branch {
+        branch.binders.iter().for_each(|binder| self.push(&binder.name));
+        let body = self.term(&branch.body);
+        let named = |name, args| PatternKind::Name { name: Ident { span: Span::default(), name }, args };
+        let args = branch.binders.iter().rev().map(|binder| {
+            let variable = self.pop().name.map_or(PatternKind::Wildcard, |name| named(name, Vec::new()));
+            PatternArg { span: Span::default(), relevance: binder.relevance, pattern: pattern(variable) }
+        });
+        let mut args: Vec<_> = args.collect();
+        args.reverse();
+        let declared = &self.program[branch.constructor];
+        let kind = match declared.is_pair() {
+            true => PatternKind::Pair(args.remove(0).pattern, args.remove(0).pattern),
+            false => named(declared.name.clone(), args),
+        };
+        syntax::Branch { pattern: pattern(kind), body }
+    }
+
+    fn applied(&mut self, name: &Name, args: &[Arg]) -> TermKind {
+        let head = TermKind::Name(name.clone());
+        if args.is_empty() { head } else { TermKind::Apply { head: node(head), args: args.iter().map(|arg| self.arg(arg)).collect() } }
+    }
+
+    fn arg(&mut self, arg: &Arg) -> syntax::Arg {
+        syntax::Arg { span: Span::default(), relevance: arg.relevance, term: self.term(&arg.term) }
+    }
+
+    fn under(&mut self, name: &Name, body: &Rc<Term>) -> (syntax::Binder, syntax::Term) {
+        self.push(name);
+        let body = self.term(body);
+        (self.pop(), body)
+    }
+
+    fn push(&mut self, name: &Name) {
+        let name = (&**name != "_").then(|| self.fresh(name));
+        self.names.push(name);
+    }
+
+    fn pop(&mut self) -> syntax::Binder {
+        let name = self.names.pop().flatten();
+        if let Some(name) = &name {
+            self.taken.remove(name);
+            self.variants.remove(name);
+        }
+        syntax::Binder { name, ..unnamed() }
+    }
+
+    fn variable(&mut self, index: u32) -> Name {
+        let Some(level) = self.names.len().checked_sub(index as usize + 1) else { return "_".into() };
+        let name = self.names[level].clone().unwrap_or_else(|| self.fresh(&"x".into()));
+        self.names[level].insert(name).clone()
+    }
+
+    fn fresh(&mut self, wanted: &Name) -> Name {
+        if self.taken.insert(wanted.clone()) {
+            return wanted.clone();
+        }
+        // Reusing the first primes reads best. Counting on from there keeps deep shadowing linear.
+        let last = self.variants.entry(wanted.clone()).or_insert(2);
+        let numbers = [1, 2].into_iter().chain(std::iter::repeat_with(|| {
+            *last += 1;
+            *last
+        }));
+        let mut variants = numbers.map(|number| variant(wanted, number));
+        variants.find(|name| self.taken.insert(name.clone())).expect("there is no last variant")
+    }
+}
+
+fn node(kind: TermKind) -> syntax::Term {
+    syntax::Term::new(Span::default(), kind)
+}
+
+fn pattern(kind: PatternKind) -> Pattern {
+    Pattern::new(Span::default(), kind)
+}
+
+fn unnamed() -> syntax::Binder {
+    syntax::Binder { span: Span::default(), name: None }
+}

@@ -1,4 +1,0 @@
-//! The checker's values.
-
-#[derive(Clone, Debug)]
-pub struct Value;
