@@ -22,8 +22,15 @@ pub struct Derivation {
 
 pub(crate) enum Claim {
     /// There is no type if inference failed.
-    Typing { term: String, checks: bool, ty: Option<String> },
-    Equality { left: String, right: String },
+    Typing {
+        term: String,
+        checks: bool,
+        ty: Option<String>,
+    },
+    Equality {
+        left: String,
+        right: String,
+    },
 }
 
 impl Default for Claim {
@@ -42,7 +49,8 @@ struct Style {
     equals: &'static str,
 }
 
-const TEXT: Style = Style { source: str::to_owned, gamma: "Γ", turnstile: "⊢", checks: "⇐", infers: "⇒", equals: "≡" };
+const TEXT: Style =
+    Style { source: str::to_owned, gamma: "Γ", turnstile: "⊢", checks: "⇐", infers: "⇒", equals: "≡" };
 const LATEX: Style = Style {
     source: typewriter,
     gamma: "\\Gamma",
@@ -71,9 +79,12 @@ impl Derivation {
         }
         text.push('\n');
         for (position, premise) in self.premises.iter().enumerate() {
-            let (branch, below) = if position + 1 == self.premises.len() { ("└─ ", "   ") } else { ("├─ ", "│  ") };
+            let (branch, below) =
+                if position + 1 == self.premises.len() { ("└─ ", "   ") } else { ("├─ ", "│  ") };
             let below = if indent.len() < MAX_INDENT { below } else { "" };
-            with_stack(|| premise.write_tree(text, &format!("{indent}{branch}"), &format!("{indent}{below}"), depth - 1));
+            with_stack(|| {
+                premise.write_tree(text, &format!("{indent}{branch}"), &format!("{indent}{below}"), depth - 1)
+            });
         }
     }
 
@@ -142,7 +153,9 @@ fn typewriter(source: &str) -> String {
             '…' => write!(text, "\\ldots{{}}"),
             '{' | '}' | '_' | '|' => write!(text, "\\symbol{{{}}}", character as u32),
             ' ' => write!(text, "\\ "),
-            _ if character.is_ascii() || "äöüÄÖÜßéèêàâçñíóúáåø".contains(character) => write!(text, "{character}"),
+            _ if character.is_ascii() || "äöüÄÖÜßéèêàâçñíóúáåø".contains(character) => {
+                write!(text, "{character}")
+            }
             _ => write!(text, "$\\langle${:X}$\\rangle$", character as u32),
         };
     }

@@ -39,12 +39,23 @@ impl Program {
     }
 
     /// The derivation that infers the type of `term`, as far as it gets.
-    pub fn explain_expression(&self, scope: &Scope, term: &syntax::Term, options: &Options) -> (Derivation, Vec<Diagnostic>) {
+    pub fn explain_expression(
+        &self,
+        scope: &Scope,
+        term: &syntax::Term,
+        options: &Options,
+    ) -> (Derivation, Vec<Diagnostic>) {
         let (_, findings) = self.infer_alone(scope, term, options, true);
         (findings.derivation.unwrap_or_default(), findings.diagnostics)
     }
 
-    fn infer_alone(&self, scope: &Scope, term: &syntax::Term, options: &Options, explain: bool) -> (Expression, Findings) {
+    fn infer_alone(
+        &self,
+        scope: &Scope,
+        term: &syntax::Term,
+        options: &Options,
+        explain: bool,
+    ) -> (Expression, Findings) {
         let setting = Setting {
             program: self,
             scope,
@@ -60,7 +71,12 @@ impl Program {
     }
 
     /// A normal form of the expression, as source.
-    pub fn normal_form(&self, expression: &Expression, form: Form, options: &Options) -> Result<String, Box<Diagnostic>> {
+    pub fn normal_form(
+        &self,
+        expression: &Expression,
+        form: Form,
+        options: &Options,
+    ) -> Result<String, Box<Diagnostic>> {
         let mut evaluator = Evaluator::new(self, options);
         let value = Value::delay(&expression.term, &Env::EMPTY);
         let term = match form {

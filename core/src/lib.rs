@@ -22,8 +22,10 @@ mod observe;
 mod options;
 mod prelude;
 pub mod program;
+mod recheck;
 mod scope;
 mod show;
+pub mod step;
 pub mod term;
 
 pub use declare::Checked;

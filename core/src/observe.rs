@@ -75,7 +75,8 @@ impl Observations {
             program.pattern_for(constructor, |declared| {
                 let stem = if &**declared == "_" { variable } else { declared };
                 let mut names = (0..).map(|n| if n == 0 { stem.into() } else { Name::from(format!("{stem}{n}")) });
-                let name = names.find(|name| site.context.find(name).is_none() && !used.contains(name)).unwrap_or_default();
+                let name =
+                    names.find(|name| site.context.find(name).is_none() && !used.contains(name)).unwrap_or_default();
                 used.push(name.clone());
                 name
             })

@@ -26,6 +26,13 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Options {
-        Options { max_steps: DEFAULT_MAX_STEPS, cancel: Arc::default(), deny_holes: false, observe: false, explain: None, module_defining: |_| None }
+        Options {
+            max_steps: DEFAULT_MAX_STEPS,
+            cancel: Arc::default(),
+            deny_holes: false,
+            observe: false,
+            explain: None,
+            module_defining: |_| None,
+        }
     }
 }

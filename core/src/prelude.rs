@@ -44,7 +44,15 @@ impl Program {
 
     pub(crate) fn add_datatype(&mut self, name: Name, span: Option<Span>, params: Telescope) -> DataId {
         let (constructors, phantoms) = (Vec::new(), Vec::new());
-        self.datatypes.push(Datatype { name, span, params, constructors, number: None, has_constraints: false, phantoms });
+        self.datatypes.push(Datatype {
+            name,
+            span,
+            params,
+            constructors,
+            number: None,
+            has_constraints: false,
+            phantoms,
+        });
         DataId(self.datatypes.len() as u32 - 1)
     }
 

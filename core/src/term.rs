@@ -253,7 +253,9 @@ impl Term {
             }
             Case(case) => {
                 case.scrutinee = map(&case.scrutinee, 0);
-                case.branches.iter_mut().for_each(|branch| branch.body = map(&branch.body, branch.binders.len() as u32));
+                case.branches
+                    .iter_mut()
+                    .for_each(|branch| branch.body = map(&branch.body, branch.binders.len() as u32));
                 case.default.iter_mut().for_each(|default| *default = map(default, 0));
                 case.ty = ty;
             }

@@ -4,8 +4,8 @@ mod polynomial;
 mod proof;
 mod symbolic;
 
-pub(crate) use symbolic::Meaning;
 use pifc_frontend::syntax::NUMERAL_LIMIT;
+pub(crate) use symbolic::Meaning;
 
 use crate::program::DataId;
 

@@ -48,7 +48,8 @@ impl Polynomial {
     /// Puts `values` in the place of the first variables.
     pub fn substitute(&self, values: &[Polynomial]) -> Option<Polynomial> {
         self.0.iter().try_fold(Polynomial::default(), |sum, (monomial, &coefficient)| {
-            let mut factors = values.iter().zip(monomial).flat_map(|(value, &power)| std::iter::repeat_n(value, power.into()));
+            let mut factors =
+                values.iter().zip(monomial).flat_map(|(value, &power)| std::iter::repeat_n(value, power.into()));
             sum.add(&factors.try_fold(Polynomial::constant(coefficient), |product, factor| product.multiply(factor))?)
         })
     }

@@ -19,10 +19,10 @@ use std::rc::Rc;
 use super::polynomial::{Polynomial, VARIABLES};
 use super::symbolic::{Blocked, Meaning, Run, Value};
 use super::{Arithmetic, Operation};
+use crate::Options;
 use crate::eval::{self, Evaluator};
 use crate::program::{DataId, GlobalId, Program};
 use crate::term::Relevance;
-use crate::Options;
 
 /// Every definition over two numbers is tried, so a failure has to be quick.
 const SAMPLE_FUEL: u32 = 600;
@@ -73,7 +73,8 @@ impl Program {
         let (mut ty, mut domains) = (eval.whnf(self[id].ty.0.clone()), Vec::new());
         while let eval::Value::Pi(pi) = ty {
             let eval::Value::Data(data, _) = eval.whnf(pi.domain()) else { return None };
-            (pi.binder().relevance == Relevance::Relevant && domains.len() < VARIABLES).then_some(self[data].number?)?;
+            (pi.binder().relevance == Relevance::Relevant && domains.len() < VARIABLES)
+                .then_some(self[data].number?)?;
             domains.push(data);
             let codomain = pi.apply(eval.fresh());
             ty = eval.whnf(codomain);
@@ -113,7 +114,8 @@ impl Program {
     }
 
     fn prove(&self, subject: GlobalId, guess: Rc<Meaning>, arity: usize) -> bool {
-        let mut run = Run { program: self, subject, hypothesis: Some(guess.clone()), assumed: Vec::new(), fuel: PROOF_FUEL };
+        let mut run =
+            Run { program: self, subject, hypothesis: Some(guess.clone()), assumed: Vec::new(), fuel: PROOF_FUEL };
         // A measure is the sum of some of the arguments, given as a set of bits.
         let mut measures: Vec<usize> = (1..1 << arity).collect();
         let mut regions = vec![((0..arity).map(Polynomial::variable).collect::<Vec<_>>(), 0)];

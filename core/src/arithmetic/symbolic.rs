@@ -75,7 +75,9 @@ impl Meaning {
         Ok(match op {
             Operation::Add => Value::Number(small(a.add(b))?),
             Operation::Multiply => Value::Number(small(a.multiply(b))?),
-            Operation::Subtract => Value::Number(if at_most(a, b)? { Polynomial::default() } else { small(a.subtract(b))? }),
+            Operation::Subtract => {
+                Value::Number(if at_most(a, b)? { Polynomial::default() } else { small(a.subtract(b))? })
+            }
             Operation::Minimum => Value::Number(if at_most(a, b)? { a } else { b }.clone()),
             Operation::Maximum => Value::Number(if at_most(a, b)? { b } else { a }.clone()),
             Operation::Equal => truth(!less(a, b)? && !less(b, a)?),
@@ -119,7 +121,9 @@ impl Run<'_> {
             Term::Con { constructor, args, .. } if self.program[self.program[*constructor].data].number.is_some() => {
                 small(self.number(&delay(&args[0].term, env))?.offset(1)).map(Value::Number)
             }
-            Term::Con { constructor, args, .. } => Ok(Value::Con(*constructor, args.iter().map(|arg| delay(&arg.term, env)).collect())),
+            Term::Con { constructor, args, .. } => {
+                Ok(Value::Con(*constructor, args.iter().map(|arg| delay(&arg.term, env)).collect()))
+            }
             Term::Case(case) => self.select(case, env),
             _ => Err(Blocked::GaveUp),
         })

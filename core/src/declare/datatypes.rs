@@ -35,7 +35,9 @@ impl Declarer<'_> {
         self.program[data].number = self.program.as_number(data);
         self.program[data].phantoms = phantoms(self.program, data);
 
-        if let Some(before) = before.filter(|_| !params_are_sound || !fields_are_sound || seen.len() < constructors.len()) {
+        if let Some(before) =
+            before.filter(|_| !params_are_sound || !fields_are_sound || seen.len() < constructors.len())
+        {
             self.checked.scope = before;
         }
     }
@@ -57,7 +59,9 @@ fn mentions(telescope: &Telescope, index: u32) -> bool {
     let sides = telescope.constraints.iter().flat_map(|it| [(it.position, &it.left), (it.position, &it.right)]);
     let mut found = false;
     for (position, term) in fields.chain(sides) {
-        term.walk(|term, binders| found |= matches!(*term, Term::Var(used) if used == index + position as u32 + binders));
+        term.walk(|term, binders| {
+            found |= matches!(*term, Term::Var(used) if used == index + position as u32 + binders)
+        });
     }
     found
 }

@@ -144,7 +144,8 @@ impl<'a> Elaborator<'a> {
 
     /// Runs `work`, and then forgets the variables that it bound and all that it learned.
     fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let (context, env, mark, lessons) = (self.context.clone(), self.env.clone(), self.eval.mark(), self.lessons.len());
+        let (context, env, mark, lessons) =
+            (self.context.clone(), self.env.clone(), self.eval.mark(), self.lessons.len());
         let result = work(self);
         for alias in self.context.aliases.since(context.aliases.len()) {
             self.visible.get_mut(&alias.name).and_then(Vec::pop);

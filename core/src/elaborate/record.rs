@@ -27,7 +27,11 @@ impl<'a> Elaborator<'a> {
     pub(super) fn begin_judgement(&mut self, subject: &dyn Display, expected: Option<&Value>) {
         if self.setting.explain {
             let viewer = self.viewer();
-            let claim = Claim::Typing { term: abridge(subject), checks: expected.is_some(), ty: expected.map(|ty| viewer.show(ty)) };
+            let claim = Claim::Typing {
+                term: abridge(subject),
+                checks: expected.is_some(),
+                ty: expected.map(|ty| viewer.show(ty)),
+            };
             self.open(claim);
         }
     }
@@ -35,8 +39,13 @@ impl<'a> Elaborator<'a> {
     fn open(&mut self, claim: Claim) {
         let (depth, learned) = self.open_judgements.last().map_or((0, 0), |outer| (outer.depth, outer.learned));
         let assumptions = self.viewer().assumptions_since(depth, learned);
-        let derivation = Derivation { rule: "", inherits: depth > 0, assumptions, claim, premises: Vec::new(), is_stuck: false };
-        self.open_judgements.push(OpenJudgement { derivation, depth: self.eval.depth, learned: self.eval.learned().len() });
+        let derivation =
+            Derivation { rule: "", inherits: depth > 0, assumptions, claim, premises: Vec::new(), is_stuck: false };
+        self.open_judgements.push(OpenJudgement {
+            derivation,
+            depth: self.eval.depth,
+            learned: self.eval.learned().len(),
+        });
     }
 
     /// Names the rule that concludes the judgement in hand.
@@ -58,7 +67,9 @@ impl<'a> Elaborator<'a> {
     pub(super) fn end_judgement(&mut self, ty: &Value) {
         if self.setting.explain {
             let shown = (!ty.is_error()).then(|| self.viewer().show(ty));
-            if let Some(Claim::Typing { ty, checks: false, .. }) = self.open_judgements.last_mut().map(|open| &mut open.derivation.claim) {
+            if let Some(Claim::Typing { ty, checks: false, .. }) =
+                self.open_judgements.last_mut().map(|open| &mut open.derivation.claim)
+            {
                 *ty = shown;
             }
             self.close();

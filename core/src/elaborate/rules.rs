@@ -48,8 +48,12 @@ impl Elaborator<'_> {
                 self.rule("C-let");
                 self.elaborate_let(binder, value, |this| (this.check(body, expected), expected.clone())).0
             }
-            TermKind::If { condition, then, otherwise } => self.check_if(term.span, condition, then, otherwise, expected),
-            TermKind::LetPair { first, second, pair, body } => self.check_let_pair([first, second], pair, body, expected),
+            TermKind::If { condition, then, otherwise } => {
+                self.check_if(term.span, condition, then, otherwise, expected)
+            }
+            TermKind::LetPair { first, second, pair, body } => {
+                self.check_let_pair([first, second], pair, body, expected)
+            }
             TermKind::Case { scrutinee, branches } => self.check_case(term.span, scrutinee, branches, expected),
             TermKind::Pair(first, second) => self.check_pair(term, [first, second], expected),
             TermKind::Number(value) => self.check_numeral(term, *value, expected),

@@ -15,10 +15,17 @@ impl Entry {
         let wanted = self.parameters.len();
         if words.len() != wanted {
             let plural = if wanted == 1 { "" } else { "s" };
-            return Err(format!("expected {wanted} argument{plural}, but got {}\n{}", words.len(), self.usage(program)));
+            return Err(format!(
+                "expected {wanted} argument{plural}, but got {}\n{}",
+                words.len(),
+                self.usage(program)
+            ));
         }
         let read = |(parameter, word): (&Parameter, &String)| {
-            parameter.read(program, word).map(Rc::new).ok_or_else(|| format!("`{word}` is not a {}\n{}", parameter.ty, self.usage(program)))
+            parameter
+                .read(program, word)
+                .map(Rc::new)
+                .ok_or_else(|| format!("`{word}` is not a {}\n{}", parameter.ty, self.usage(program)))
         };
         self.parameters.iter().zip(words).map(read).collect()
     }

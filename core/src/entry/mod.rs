@@ -49,12 +49,18 @@ impl Program {
             let error = Diagnostic::unplaced("there is no `main` to run");
             return Err(vec![error.with_help("define `main`, or give an expression with -e, as in -e 'f 2'")]);
         };
-        let expression = Expression { term: Rc::new(Term::Global(main)), ty: self[main].ty.clone(), span: self[main].span };
+        let expression =
+            Expression { term: Rc::new(Term::Global(main)), ty: self[main].ty.clone(), span: self[main].span };
         self.entry(&expression, true, options)
     }
 
     /// If it `reads_parameters`, the leading numbers and enumerations that `expression` takes come from the command line.
-    pub fn entry(&self, expression: &Expression, reads_parameters: bool, options: &Options) -> Result<Entry, Vec<Diagnostic>> {
+    pub fn entry(
+        &self,
+        expression: &Expression,
+        reads_parameters: bool,
+        options: &Options,
+    ) -> Result<Entry, Vec<Diagnostic>> {
         if let Some(global) = self.find_unfinished(&expression.term) {
             let (name, span) = (&self[global].name, self[global].span);
             return Err(vec![match self[global].is_faulty {
@@ -72,7 +78,11 @@ impl Program {
             && self.is_readable(data)
         {
             let is_closed = !eval.mentions(&pi.domain(), |_| true);
-            let name = if is_closed { Viewer::new(self, Context::default()).show(&pi.domain()) } else { self[data].name.to_string() };
+            let name = if is_closed {
+                Viewer::new(self, Context::default()).show(&pi.domain())
+            } else {
+                self[data].name.to_string()
+            };
             parameters.push(Parameter { ty: name, data });
             ty = pi.apply(eval.fresh());
         }
@@ -93,7 +103,9 @@ impl Program {
             return None;
         }
         let (mut pending, mut seen, mut found) = (vec![term], FxHashSet::default(), None);
-        while found.is_none() && let Some(term) = pending.pop() {
+        while found.is_none()
+            && let Some(term) = pending.pop()
+        {
             term.walk(|term, _| match *term {
                 Term::Global(global) if seen.insert(global) => match &self[global].body {
                     Some(body) if !self[global].is_faulty => pending.push(body),

@@ -78,13 +78,17 @@ impl<'p> Shaper<'p> {
                 *self.simple.entry(data).or_insert(id)
             }
             Some(Value::Data(data, params)) => {
-                let instances = self.known.iter().filter(|(known, _)| matches!(known, Value::Data(other, _) if *other == data));
-                let params = if instances.count() < MAX_INSTANCES { params } else { self.forget_indices(data, &params) };
+                let instances =
+                    self.known.iter().filter(|(known, _)| matches!(known, Value::Data(other, _) if *other == data));
+                let params =
+                    if instances.count() < MAX_INSTANCES { params } else { self.forget_indices(data, &params) };
                 self.intern(Value::Data(data, params))
             }
             Some(head @ Value::Pi(_)) => match self.signature(&head) {
                 // An irrelevant function prints as its body.
-                Some(Signature { binders, result }) if binders.iter().all(|binder| binder.0 == Relevance::Irrelevant) => {
+                Some(Signature { binders, result })
+                    if binders.iter().all(|binder| binder.0 == Relevance::Irrelevant) =>
+                {
                     match self.find(&head) {
                         Some(id) => id,
                         None if self.known.len() >= MAX_TYPES => self.unknown(),
@@ -110,7 +114,8 @@ impl<'p> Shaper<'p> {
     }
 
     fn find(&mut self, head: &Value) -> Option<ShapeId> {
-        let mut same = |known: &Value| self.eval.attempt(COMPARISON_STEPS, |eval| eval.equal(known, head)) == Some(true);
+        let mut same =
+            |known: &Value| self.eval.attempt(COMPARISON_STEPS, |eval| eval.equal(known, head)) == Some(true);
         self.known.iter().find(|(known, _)| same(known)).map(|(_, id)| *id)
     }
 

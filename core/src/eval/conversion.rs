@@ -105,7 +105,8 @@ impl Evaluator<'_> {
             _ => {
                 let ((x, xs), (y, ys)) = (self.as_constructor(a)?, self.as_constructor(b)?);
                 let fields = &self.program[x].telescope.fields;
-                (x == y).then(|| pair_up(&xs, &ys, &|position| fields[position].binder.relevance == Relevance::Relevant))
+                (x == y)
+                    .then(|| pair_up(&xs, &ys, &|position| fields[position].binder.relevance == Relevance::Relevant))
             }
         }
     }
@@ -167,7 +168,8 @@ impl Evaluator<'_> {
                     && self.equal_terms((f, xs), (g, ys), under)
                     && f_args.iter().zip(g_args).all(|(x, y)| {
                         x.relevance == y.relevance
-                            && (x.relevance == Relevance::Irrelevant || self.equal_terms((&x.term, xs), (&y.term, ys), under))
+                            && (x.relevance == Relevance::Irrelevant
+                                || self.equal_terms((&x.term, xs), (&y.term, ys), under))
                     })
             }
             (Term::Let { value: x, body: f, .. }, Term::Let { value: y, body: g, .. }) => {

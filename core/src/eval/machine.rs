@@ -150,7 +150,9 @@ impl Evaluator<'_> {
                             return self.descend(default, env, base);
                         }
                     }
-                    (Term::Subst { term, .. }, _) if matches!(value, Value::Refl) => return self.descend(term, env, base),
+                    (Term::Subst { term, .. }, _) if matches!(value, Value::Refl) => {
+                        return self.descend(term, env, base);
+                    }
                     _ => {}
                 }
                 Value::stuck(value, Elimination::Match(term, env))
@@ -168,7 +170,8 @@ impl Evaluator<'_> {
     fn calculate(&mut self, arithmetic: Arithmetic, base: usize) -> Option<Value> {
         let [.., Frame::Apply(_, second), Frame::Apply(_, first)] = &self.stack[base..] else { return None };
         let (first, second) = (first.clone(), second.clone());
-        let result = self.speculate(NUMERAL_STEPS, |this| arithmetic.apply(this.numeral(first)?, this.numeral(second)?))?;
+        let result =
+            self.speculate(NUMERAL_STEPS, |this| arithmetic.apply(this.numeral(first)?, this.numeral(second)?))?;
         self.stack.truncate(self.stack.len() - 2);
         Some(match (arithmetic.op.is_comparison(), result) {
             (true, 0) => Value::Con(ConstructorId::FALSE, Env::EMPTY),

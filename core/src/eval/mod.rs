@@ -114,7 +114,9 @@ impl<'p> Evaluator<'p> {
         match *value {
             Value::Con(constructor, ref fields) => Some((constructor, fields.clone())),
             Value::Number(data, 0) => Some((self.program[data].number?.zero, Env::EMPTY)),
-            Value::Number(data, n) => Some((self.program[data].number?.succ, Env::EMPTY.with(Value::Number(data, n - 1)))),
+            Value::Number(data, n) => {
+                Some((self.program[data].number?.succ, Env::EMPTY.with(Value::Number(data, n - 1))))
+            }
             _ => None,
         }
     }

@@ -80,7 +80,9 @@ impl Evaluator<'_> {
             Value::Con(constructor, fields) => {
                 let args = arguments(&program[*constructor].telescope.fields, fields, |field| normal(field, depth));
                 match (program[program[*constructor].data].number, args.first().map(|arg| &*arg.term)) {
-                    (Some(_), Some(&Term::Number { data, value })) if value + 1 < NUMERAL_LIMIT => Rc::new(Term::Number { data, value: value + 1 }),
+                    (Some(_), Some(&Term::Number { data, value })) if value + 1 < NUMERAL_LIMIT => {
+                        Rc::new(Term::Number { data, value: value + 1 })
+                    }
                     _ => Rc::new(Term::Con { constructor: *constructor, args, ty: Annotation::Absent }),
                 }
             }
@@ -99,7 +101,8 @@ impl Evaluator<'_> {
         if args.is_empty() && matches!(**function, Term::Case(_) | Term::Subst { .. } | Term::Let { .. }) {
             return function.map_children(normal);
         }
-        let args: Vec<_> = args.iter().map(|arg| Arg { relevance: arg.relevance, term: normal(&arg.term, 0) }).collect();
+        let args: Vec<_> =
+            args.iter().map(|arg| Arg { relevance: arg.relevance, term: normal(&arg.term, 0) }).collect();
         let function = Readback::exact(self.program).value(&Value::delay(function, &thunk.env), depth);
         args.into_iter().fold(function, |function, arg| Rc::new(Term::App { function, arg, takes_type: false }))
     }

@@ -80,9 +80,10 @@ impl<'a> Readback<'a> {
             Value::Refl => Term::Refl { ty },
             Value::Number(data, value) => Term::Number { data: *data, value: *value },
             Value::Equal(sides) => Term::Equal(self.value(sides.get(1), depth), self.value(sides.get(0), depth)),
-            Value::Data(data, params) => {
-                Term::Data { data: *data, args: arguments(&program[*data].params.fields, params, |x| self.value(x, depth)) }
-            }
+            Value::Data(data, params) => Term::Data {
+                data: *data,
+                args: arguments(&program[*data].params.fields, params, |x| self.value(x, depth)),
+            },
             Value::Con(constructor, fields) => {
                 let args = arguments(&program[*constructor].telescope.fields, fields, |x| self.value(x, depth));
                 Term::Con { constructor: *constructor, args, ty }
@@ -121,9 +122,12 @@ impl<'a> Readback<'a> {
             Term::Var(index) => Some(env.get(index).clone()),
             _ => self.reduce(function, env),
         };
-        let is_named = |value: &Value| self.names.zip(value.address()).is_some_and(|(names, at)| names.contains_key(&at));
+        let is_named =
+            |value: &Value| self.names.zip(value.address()).is_some_and(|(names, at)| names.contains_key(&at));
         match &function {
-            Some(lambda @ Value::Lam(closure)) if !is_named(lambda) => Some(closure.apply(Value::delay(&arg.term, env))),
+            Some(lambda @ Value::Lam(closure)) if !is_named(lambda) => {
+                Some(closure.apply(Value::delay(&arg.term, env)))
+            }
             _ => {
                 self.reductions += 1;
                 None

@@ -43,7 +43,17 @@ pub struct Machine<'a> {
 impl<'a> Machine<'a> {
     pub fn new(program: &'a Program, limits: &'a Limits, out: &'a mut dyn Write) -> Machine<'a> {
         let (globals, cells_at_start) = (vec![None; program.globals.len()], memory::live_cells());
-        Machine { program, limits, globals, stack: Vec::new(), steps: 0, cells_at_start, printer_bytes: 0, buffer: Vec::new(), out }
+        Machine {
+            program,
+            limits,
+            globals,
+            stack: Vec::new(),
+            steps: 0,
+            cells_at_start,
+            printer_bytes: 0,
+            buffer: Vec::new(),
+            out,
+        }
     }
 
     /// The head form of `function` applied to `args`.
@@ -159,7 +169,9 @@ impl<'a> Machine<'a> {
             }
             (Frame::Apply(_), Value::Type) => Ok(Value::Type),
             (Frame::Apply(Value::Irrelevant), variable @ Value::Variable(_)) => Ok(variable),
-            (Frame::Apply(arg), Value::Variable(call)) => Ok(Value::Variable(Rc::new((call.0, call.1.clone().with(arg))))),
+            (Frame::Apply(arg), Value::Variable(call)) => {
+                Ok(Value::Variable(Rc::new((call.0, call.1.clone().with(arg)))))
+            }
             (Frame::Apply(_), _) => Err(Stop::IllTyped),
             (Frame::Match(term, env), value) => {
                 let (body, env) = self.select(&term, env, value).ok_or(Stop::IllTyped)?;
@@ -175,7 +187,9 @@ impl<'a> Machine<'a> {
             (Term::Subst { term, .. }, Value::Refl) => return Some((term, env)),
             (Term::Case(case), Value::Number(0)) => (case, self.program[case.data].number?.zero),
             (Term::Case(case), Value::Number(_)) => (case, self.program[case.data].number?.succ),
-            (Term::Case(case), &Value::Con(constructor, _)) if self.program[constructor].data == case.data => (case, constructor),
+            (Term::Case(case), &Value::Con(constructor, _)) if self.program[constructor].data == case.data => {
+                (case, constructor)
+            }
             _ => return None,
         };
         let Some(branch) = case.branch(constructor) else { return Some((case.default.as_ref()?, env)) };

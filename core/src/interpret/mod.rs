@@ -47,7 +47,13 @@ pub enum Stop {
 }
 
 /// Prints the value of `entry` on `arguments`, and a line break. After a stop, what was printed stays as it is.
-pub fn run(program: &Program, entry: &Entry, arguments: &[Rc<Term>], limits: &Limits, out: &mut dyn Write) -> Result<(), Stop> {
+pub fn run(
+    program: &Program,
+    entry: &Entry,
+    arguments: &[Rc<Term>],
+    limits: &Limits,
+    out: &mut dyn Write,
+) -> Result<(), Stop> {
     // Starting from the body of `main` leaves its value unshared, so that what has been printed can be freed.
     let start = match *entry.term {
         Term::Global(global) => program[global].body.as_ref().unwrap_or(&entry.term),
@@ -93,5 +99,9 @@ fn exhausted(what: &str, variable: &str, limit: usize) -> String {
         megabytes if megabytes.is_multiple_of(1024) => format!("{}G", megabytes / 1024),
         megabytes => format!("{megabytes}M"),
     };
-    format!("the {what} reached its limit of {}; raise it with, say, {variable}={}", size(limit), size(limit.saturating_mul(2)))
+    format!(
+        "the {what} reached its limit of {}; raise it with, say, {variable}={}",
+        size(limit),
+        size(limit.saturating_mul(2))
+    )
 }

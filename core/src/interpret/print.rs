@@ -112,11 +112,21 @@ impl Printer<'_, '_> {
                 _ => ShapeId::PLAIN,
             };
             let separator = if is_pair { ["", ", "][position] } else { " " };
-            self.tasks.push(Task::Value { separator, value: value.clone(), place: Place { shape, is_argument: !is_pair, ..place } });
+            self.tasks.push(Task::Value {
+                separator,
+                value: value.clone(),
+                place: Place { shape, is_argument: !is_pair, ..place },
+            });
         }
     }
 
-    fn encoded(&mut self, mut function: Value, binders: &[EncodedBinder], result: ShapeId, place: Place) -> Result<(), Stop> {
+    fn encoded(
+        &mut self,
+        mut function: Value,
+        binders: &[EncodedBinder],
+        result: ShapeId,
+        place: Place,
+    ) -> Result<(), Stop> {
         self.parenthesise(place.is_argument);
         let mut depth = place.depth;
         for (position, binder) in binders.iter().enumerate() {
@@ -130,7 +140,11 @@ impl Printer<'_, '_> {
             let head = self.head_form(function)?;
             function = self.machine.evaluate(head, &[argument])?;
         }
-        self.tasks.push(Task::Value { separator: ". ", value: function, place: Place { shape: result, depth, is_argument: false } });
+        self.tasks.push(Task::Value {
+            separator: ". ",
+            value: function,
+            place: Place { shape: result, depth, is_argument: false },
+        });
         Ok(())
     }
 
@@ -149,7 +163,11 @@ impl Printer<'_, '_> {
         self.name(variable.depth);
         for (value, shape) in args.since(0).zip(shapes.iter().rev()) {
             if let Some(shape) = *shape {
-                self.tasks.push(Task::Value { separator: " ", value: value.clone(), place: Place { shape, is_argument: true, ..place } });
+                self.tasks.push(Task::Value {
+                    separator: " ",
+                    value: value.clone(),
+                    place: Place { shape, is_argument: true, ..place },
+                });
             }
         }
     }

@@ -30,7 +30,9 @@ impl Viewer<'_> {
 
     fn parts(&mut self, a: &Value, b: &Value) -> Vec<(Value, Value)> {
         match (a, b) {
-            (Value::Pi(f), Value::Pi(g)) | (Value::Lam(f), Value::Lam(g)) if f.binder().relevance == g.binder().relevance => {
+            (Value::Pi(f), Value::Pi(g)) | (Value::Lam(f), Value::Lam(g))
+                if f.binder().relevance == g.binder().relevance =>
+            {
                 let name = if &*f.binder().name == "_" { &g.binder().name } else { &f.binder().name };
                 self.names.push(resugar::variant(name, self.names.iter().filter(|other| *other == name).count()));
                 let variable = self.eval.fresh();
@@ -40,7 +42,9 @@ impl Viewer<'_> {
             (Value::Stuck(x), Value::Stuck(y)) if x.head == y.head && !is_blocked(a) && !is_blocked(b) => {
                 let subjects = (x.subject.clone(), y.subject.clone());
                 match (&x.elimination, &y.elimination) {
-                    (Elimination::Apply(Relevance::Relevant, x), Elimination::Apply(_, y)) => vec![subjects, (x.clone(), y.clone())],
+                    (Elimination::Apply(Relevance::Relevant, x), Elimination::Apply(_, y)) => {
+                        vec![subjects, (x.clone(), y.clone())]
+                    }
                     _ => vec![subjects],
                 }
             }

@@ -40,7 +40,8 @@ impl Program {
     pub(crate) fn describe(&self, declared: Declared) -> Option<String> {
         Some(match declared {
             Declared::Global(id) => {
-                let ty = self[id].signature.as_ref().map_or_else(|| self.show_type(&self[id].ty), |ty| self.show_term(ty));
+                let ty =
+                    self[id].signature.as_ref().map_or_else(|| self.show_type(&self[id].ty), |ty| self.show_term(ty));
                 format!("{} : {ty}", self[id].name)
             }
             Declared::Data(id) => {
@@ -50,7 +51,12 @@ impl Program {
             Declared::Constructor(id) => {
                 let datatype = &self[self[id].data];
                 let params = datatype.params.fields.iter().map(|param| format!(" {}", param.binder.name));
-                format!("{}, a constructor of {}{}", self.constructor_row(id), datatype.name, params.collect::<String>())
+                format!(
+                    "{}, a constructor of {}{}",
+                    self.constructor_row(id),
+                    datatype.name,
+                    params.collect::<String>()
+                )
             }
             Declared::Broken => return None,
         })

@@ -27,6 +27,11 @@ impl Program {
         Viewer::new(self, Context::default()).show(&ty.0)
     }
 
+    /// A closed type as a term, with its names still folded.
+    pub fn type_term(&self, ty: &Type) -> Rc<Term> {
+        Readback::exact(self).value(&ty.0, 0)
+    }
+
     /// A closed term as source, on one line.
     pub fn show_term(&self, term: &Rc<Term>) -> String {
         Resugar::new(self, &[]).show(term)
@@ -106,13 +111,16 @@ impl<'p> Viewer<'p> {
         match &local.origin {
             Origin::Relevant => format!("{name} : {ty}"),
             Origin::IrrelevantParameter | Origin::IrrelevantField(_) => format!("[{name} : {ty}]"),
-            Origin::Let(value) => format!("{name} : {ty} = {}", self.spell(&self.readback().unshared(value, self.depth()))),
+            Origin::Let(value) => {
+                format!("{name} : {ty} = {}", self.spell(&self.readback().unshared(value, self.depth())))
+            }
         }
     }
 
     fn declarations_since(&self, first: Level) -> Vec<String> {
         let levels = (first..self.context.locals.len()).rev().filter(|&level| &**self.name(level) != "_");
-        let mut listed: Vec<_> = levels.take(MAX_VARIABLES).map(|level| self.declaration(self.name(level), level)).collect();
+        let mut listed: Vec<_> =
+            levels.take(MAX_VARIABLES).map(|level| self.declaration(self.name(level), level)).collect();
         listed.reverse();
         listed
     }
@@ -121,7 +129,8 @@ impl<'p> Viewer<'p> {
     pub fn lessons(&self, positions: std::ops::Range<u32>) -> Vec<String> {
         let learned = self.context.learned.truncated(positions.end).since(positions.start);
         let named = learned.filter(|(level, _)| &**self.name(*level) != "_").take(MAX_VARIABLES);
-        let mut listed: Vec<_> = named.map(|(level, value)| format!("{} = {}", self.name(*level), self.show(value))).collect();
+        let mut listed: Vec<_> =
+            named.map(|(level, value)| format!("{} = {}", self.name(*level), self.show(value))).collect();
         listed.reverse();
         listed
     }

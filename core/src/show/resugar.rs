@@ -58,7 +58,9 @@ impl<'p> Resugar<'p> {
     fn term(&mut self, term: &Rc<Term>) -> syntax::Term {
         let bare = node(with_stack(|| self.form(term)));
         let annotation = match &**term {
-            Term::Con { constructor, .. } if self.program[self.program[*constructor].data].params.fields.is_empty() => None,
+            Term::Con { constructor, .. } if self.program[self.program[*constructor].data].params.fields.is_empty() => {
+                None
+            }
             Term::Case(case) => Some(&case.ty),
             Term::Con { ty, .. } | Term::Fix { ty, .. } | Term::Hole { ty, .. } => Some(ty),
             Term::Refl { ty } | Term::Subst { ty, .. } | Term::Contra { ty, .. } => Some(ty),
@@ -203,7 +205,11 @@ impl<'p> Resugar<'p> {
 
     fn applied(&mut self, name: &Name, args: &[Arg]) -> TermKind {
         let head = TermKind::Name(name.clone());
-        if args.is_empty() { head } else { TermKind::Apply { head: node(head), args: args.iter().map(|arg| self.arg(arg)).collect() } }
+        if args.is_empty() {
+            head
+        } else {
+            TermKind::Apply { head: node(head), args: args.iter().map(|arg| self.arg(arg)).collect() }
+        }
     }
 
     fn arg(&mut self, arg: &Arg) -> syntax::Arg {

@@ -29,9 +29,13 @@ impl Elaborator<'_> {
                 let what = if &**name == "_" { format!("[{domain}]") } else { format!("[{name} : {domain}]") };
                 let help = match self.would_check(&arg.term, &pi.domain()) {
                     true => format!("write `[{text}]`"),
-                    false => format!("irrelevant arguments are never inferred: give `{what}` before this one, in brackets"),
+                    false => {
+                        format!("irrelevant arguments are never inferred: give `{what}` before this one, in brackets")
+                    }
                 };
-                Diagnostic::error(arg.span, "an argument in `[ ]` is expected here").with_label(format!("expected `{what}`")).with_help(help)
+                Diagnostic::error(arg.span, "an argument in `[ ]` is expected here")
+                    .with_label(format!("expected `{what}`"))
+                    .with_help(help)
             }
             Value::Pi(pi) => {
                 let help = match self.would_check(&arg.term, &pi.domain()) {
@@ -43,7 +47,8 @@ impl Elaborator<'_> {
                     .with_help(help)
             }
             _ if head.is_stuck_match() => {
-                let error = Diagnostic::error(arg.span, format!("`{}` is not known to be a function type", viewer.show(ty)));
+                let error =
+                    Diagnostic::error(arg.span, format!("`{}` is not known to be a function type", viewer.show(ty)));
                 self.explain_stuck(error, ty)
             }
             _ => {
@@ -52,7 +57,9 @@ impl Elaborator<'_> {
                     taken => format!("too many arguments: this function takes {}", count(taken, "argument")),
                 };
                 let help = "if the argument belongs to an inner call, put that call in parentheses";
-                Diagnostic::error(arg.span, message).with_label("one too many").with_help(star_trap(&viewer, head).unwrap_or(help.into()))
+                Diagnostic::error(arg.span, message)
+                    .with_label("one too many")
+                    .with_help(star_trap(&viewer, head).unwrap_or(help.into()))
             }
         };
         self.report_type_error(error.with_secondary(function, format!("this has type `{}`", viewer.show(function_ty))));
@@ -81,19 +88,26 @@ impl Elaborator<'_> {
         let misfit = fields.iter().zip(given).find(|(field, arg)| field.binder.relevance != arg.relevance);
         let error = match misfit {
             Some((field, arg)) if fields.len() == given.len() => match field.binder.relevance {
-                Relevance::Irrelevant => Diagnostic::error(arg.span, format!("this argument of `{name}` is irrelevant"))
-                    .with_help(format!("write `[{}]`", abridge(arg.term))),
-                Relevance::Relevant => {
-                    Diagnostic::error(arg.span, format!("this argument of `{name}` is relevant")).with_help("remove the brackets")
+                Relevance::Irrelevant => {
+                    Diagnostic::error(arg.span, format!("this argument of `{name}` is irrelevant"))
+                        .with_help(format!("write `[{}]`", abridge(arg.term)))
                 }
+                Relevance::Relevant => Diagnostic::error(arg.span, format!("this argument of `{name}` is relevant"))
+                    .with_help("remove the brackets"),
             },
             _ => {
-                let message = format!("`{name}` takes {}, but is given {}", count(fields.len(), "argument"), given.len());
+                let message =
+                    format!("`{name}` takes {}, but is given {}", count(fields.len(), "argument"), given.len());
                 let help = match misfit.map(|(field, _)| field.binder.relevance) {
-                    _ if given.len() > fields.len() && given[0].relevance == Relevance::Irrelevant && matches!(owner, Declared::Constructor(_)) => {
+                    _ if given.len() > fields.len()
+                        && given[0].relevance == Relevance::Irrelevant
+                        && matches!(owner, Declared::Constructor(_)) =>
+                    {
                         "a constructor is not given the parameters of its datatype: they come from the expected type"
                     }
-                    _ if given.len() > fields.len() => "if some of these belong to an inner call, put that call in parentheses",
+                    _ if given.len() > fields.len() => {
+                        "if some of these belong to an inner call, put that call in parentheses"
+                    }
                     Some(Relevance::Irrelevant) => "irrelevant arguments are never inferred: give them too, in `[ ]`",
                     _ if given.is_empty() => "if its arguments follow it, put it in parentheses with them",
                     _ => "datatypes and constructors always need all their arguments",

@@ -34,8 +34,12 @@ impl Elaborator<'_> {
                     help = Some("an impossible equation proves anything: use `contra` in place of `subst`");
                     (span, format!("this equates `{}` with `{}`", viewer.show(a), viewer.show(b)))
                 }
-                Lesson::Subst { span, outcome, .. } | Lesson::Constraints { span, outcome } if !outcome.unsolved.is_empty() => {
-                    help = Some("only a variable can be replaced; prove a lemma about variables (such as `x = y -> f x = f y`), and apply it to these terms");
+                Lesson::Subst { span, outcome, .. } | Lesson::Constraints { span, outcome }
+                    if !outcome.unsolved.is_empty() =>
+                {
+                    help = Some(
+                        "only a variable can be replaced; prove a lemma about variables (such as `x = y -> f x = f y`), and apply it to these terms",
+                    );
                     (span, format!("nothing is learned from {}", unsolved(&mut viewer, outcome)))
                 }
                 Lesson::Subst { span, learned, .. } => match &viewer.lessons(learned.clone())[..] {
@@ -43,7 +47,9 @@ impl Elaborator<'_> {
                     learned => (span, format!("from this, `subst` learned {}", list(learned, "and"))),
                 },
                 Lesson::Opaque { span, scrutinee } if goal.contains(&viewer.show(scrutinee)) => {
-                    help = Some("a branch learns only about a variable; match on one in a helper function, and pass this to it");
+                    help = Some(
+                        "a branch learns only about a variable; match on one in a helper function, and pass this to it",
+                    );
                     (span, "the branches do not learn what this is, since it is not a variable".into())
                 }
                 Lesson::Opaque { .. } | Lesson::Constraints { .. } => continue,
@@ -61,9 +67,12 @@ impl Elaborator<'_> {
         let mut error = self.explain_lessons(self.explain_difference(error, left, right));
         let (a, b) = viewer.difference(left, right);
         let is_function = |viewer: &mut Viewer, part| matches!(viewer.head_form(part), Some(Value::Lam(_)));
-        if let Some(Head::Var(level)) = viewer.blocker(&a).or_else(|| viewer.blocker(&b)).filter(|_| error.help.is_empty()) {
+        if let Some(Head::Var(level)) =
+            viewer.blocker(&a).or_else(|| viewer.blocker(&b)).filter(|_| error.help.is_empty())
+        {
             let name = viewer.name(level);
-            error = error.with_help(format!("go by cases on `{name}`, or use a lemma or a recursive call with `subst`"));
+            error =
+                error.with_help(format!("go by cases on `{name}`, or use a lemma or a recursive call with `subst`"));
         } else if is_function(&mut viewer, &a) != is_function(&mut viewer, &b) {
             error = error.with_note("there is no eta rule: `f` and `\\x. f x` are different");
         }

@@ -18,17 +18,23 @@ impl Elaborator<'_> {
     pub(in crate::elaborate) fn cannot_infer(&mut self, term: &syntax::Term) {
         let scope = self.setting.scope;
         let (what, why) = match &*term.kind {
-            TermKind::Lambda { .. } => ("this function".into(), Some("a lambda does not say what its argument's type is".into())),
+            TermKind::Lambda { .. } => {
+                ("this function".into(), Some("a lambda does not say what its argument's type is".into()))
+            }
             TermKind::Number(value) => match scope.constructors(if *value == 0 { "Zero" } else { "Succ" }) {
                 [] if scope.is_incomplete => return,
                 [] => return self.no_numbers(term.span),
                 namesakes => (format!("`{value}`"), Some(self.why_not_inferable(namesakes))),
             },
-            TermKind::Pair(..) => ("this pair".into(), Some("the type of its second half might depend on the first".into())),
+            TermKind::Pair(..) => {
+                ("this pair".into(), Some("the type of its second half might depend on the first".into()))
+            }
             TermKind::Case { .. } => ("this `case`".into(), None),
             TermKind::Subst { .. } => ("this `subst`".into(), None),
             _ => match named_head(term).map(|(head, _)| (head.name, self.resolve(head.name))) {
-                Some((name, Meaning::Constructor(namesakes))) => (format!("`{name}`"), Some(self.why_not_inferable(namesakes))),
+                Some((name, Meaning::Constructor(namesakes))) => {
+                    (format!("`{name}`"), Some(self.why_not_inferable(namesakes)))
+                }
                 _ => (format!("`{}`", abridge(term)), None),
             },
         };
@@ -45,7 +51,9 @@ impl Elaborator<'_> {
     fn why_not_inferable(&self, namesakes: &[ConstructorId]) -> String {
         let datatypes = namesakes.iter().map(|&id| &self.program[self.program[id].data].name);
         match namesakes {
-            [only] if self.program[*only].data == DataId::SUM => "it does not say what the other side of the sum is".into(),
+            [only] if self.program[*only].data == DataId::SUM => {
+                "it does not say what the other side of the sum is".into()
+            }
             [_] => format!("a constructor does not say what the parameters of {} are", list(datatypes, "")),
             _ => format!("it could be a value of {}", list(datatypes, "or")),
         }
@@ -80,12 +88,14 @@ impl Elaborator<'_> {
 
     fn form_error(&self, span: Span, what: &str, expected: &Value) -> Diagnostic {
         let mut viewer = self.viewer();
-        let mut error = Diagnostic::error(span, format!("this is {what}, but the expected type is `{}`", viewer.show(expected)));
+        let mut error =
+            Diagnostic::error(span, format!("this is {what}, but the expected type is `{}`", viewer.show(expected)));
         error.notes.extend(viewer.computed(expected).map(|computed| format!("that type is `{computed}`")));
         match viewer.head_form(expected) {
             Some(Value::Pi(pi)) => {
                 let name = if &*pi.binder().name == "_" { "x" } else { &pi.binder().name };
-                let param = if pi.binder().relevance == Relevance::Relevant { name.into() } else { format!("[{name}]") };
+                let param =
+                    if pi.binder().relevance == Relevance::Relevant { name.into() } else { format!("[{name}]") };
                 error.with_help(format!("a function is expected: start with `\\{param}.`"))
             }
             Some(Value::Type) if what == "a pair" => error.with_help("the type of pairs is written `A * B`"),
@@ -111,33 +121,52 @@ impl Elaborator<'_> {
             Value::Pi(pi) => {
                 let (kind, help) = match (pi.binder().relevance, &*pi.binder().name) {
                     (Relevance::Relevant, _) => ("relevant", format!("write `{binder}` without brackets")),
-                    (_, name) if name == "_" || binder.name.as_deref() == Some(name) => ("irrelevant", format!("write `[{binder}]`")),
-                    (_, name) => ("irrelevant", format!("put `[{name}]` before `{binder}`, or write `[{binder}]` if it is that argument")),
+                    (_, name) if name == "_" || binder.name.as_deref() == Some(name) => {
+                        ("irrelevant", format!("write `[{binder}]`"))
+                    }
+                    (_, name) => (
+                        "irrelevant",
+                        format!("put `[{name}]` before `{binder}`, or write `[{binder}]` if it is that argument"),
+                    ),
                 };
                 Diagnostic::error(binder.span, format!("the type says that this parameter is {kind}"))
                     .with_note(format!("expected: {}", viewer.show(expected)))
                     .with_help(help)
             }
-            _ if position == 0 || head.is_stuck_match() => self.form_error(binder.span.to(body), "a function", expected),
+            _ if position == 0 || head.is_stuck_match() => {
+                self.form_error(binder.span.to(body), "a function", expected)
+            }
             _ => {
-                let message = format!("this function has {}, but its type allows {position}", count(params.len(), "parameter"));
+                let message =
+                    format!("this function has {}, but its type allows {position}", count(params.len(), "parameter"));
                 let error = Diagnostic::error(binder.span, message)
                     .with_label(format!("by here the result should be a `{}`", viewer.show(expected)));
-                error.with_help(star_trap(&viewer, head).unwrap_or(format!("remove `{binder}`, or add an argument to the type")))
+                error.with_help(
+                    star_trap(&viewer, head).unwrap_or(format!("remove `{binder}`, or add an argument to the type")),
+                )
             }
         };
         self.report_type_error(error);
     }
 
-    pub(in crate::elaborate) fn foreign_constructor(&mut self, term: &syntax::Term, constructor: ConstructorId, given: usize, expected: &Value) {
+    pub(in crate::elaborate) fn foreign_constructor(
+        &mut self,
+        term: &syntax::Term,
+        constructor: ConstructorId,
+        given: usize,
+        expected: &Value,
+    ) {
         let declared = &self.program[constructor];
         let mut viewer = self.viewer();
         let head = viewer.head_form(expected);
         let missing = declared.telescope.fields.len().saturating_sub(given);
         let error = if missing > 0 && matches!(head, Some(Value::Pi(_))) {
             let variables = ["x", "y", "z", "w"][..missing.min(4)].join(" ");
-            Diagnostic::error(term.span, format!("the constructor `{}` is not a function: it needs all its arguments", declared.name))
-                .with_help(format!("to pass it as a function, write `\\{variables}. {} {variables}`", abridge(term)))
+            Diagnostic::error(
+                term.span,
+                format!("the constructor `{}` is not a function: it needs all its arguments", declared.name),
+            )
+            .with_help(format!("to pass it as a function, write `\\{variables}. {} {variables}`", abridge(term)))
         } else {
             let what = match declared.data {
                 DataId::SUM => "a value of a sum `A + B`".into(),
@@ -166,16 +195,33 @@ impl Elaborator<'_> {
         self.report(Diagnostic::error(span, format!("`{name}` {message}")).with_help(help));
     }
 
-    pub(in crate::elaborate) fn numeral_does_not_expand(&mut self, span: Span, constructor: ConstructorId, expected: &Value) {
-        let error = Diagnostic::error(span, format!("this numeral cannot stand for a `{}`", self.viewer().show(expected)))
-            .with_note("`2` is short for `Succ (Succ Zero)`, and only a datatype with just those constructors has large numerals")
-            .with_help(format!("write the constructors out; here the declaration is `{}`", self.program.constructor_row(constructor)));
+    pub(in crate::elaborate) fn numeral_does_not_expand(
+        &mut self,
+        span: Span,
+        constructor: ConstructorId,
+        expected: &Value,
+    ) {
+        let error = Diagnostic::error(
+            span,
+            format!("this numeral cannot stand for a `{}`", self.viewer().show(expected)),
+        )
+        .with_note(
+            "`2` is short for `Succ (Succ Zero)`, and only a datatype with just those constructors has large numerals",
+        )
+        .with_help(format!(
+            "write the constructors out; here the declaration is `{}`",
+            self.program.constructor_row(constructor)
+        ));
         self.report(error);
     }
 
     pub(in crate::elaborate) fn unfit_sigma(&mut self, span: Span, data: DataId) {
-        let error = Diagnostic::error(span, "a pair type stands for `Sigma`, which has been declared with other parameters")
-            .with_note(format!("in scope: {}\n  needed: Sigma (A : Type) (B : A -> Type)", self.program.datatype_head(data).0));
+        let error =
+            Diagnostic::error(span, "a pair type stands for `Sigma`, which has been declared with other parameters")
+                .with_note(format!(
+                    "in scope: {}\n  needed: Sigma (A : Type) (B : A -> Type)",
+                    self.program.datatype_head(data).0
+                ));
         self.report(error.with_help("rename that datatype"));
     }
 

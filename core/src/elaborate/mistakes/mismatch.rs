@@ -16,7 +16,8 @@ impl Elaborator<'_> {
     pub(in crate::elaborate) fn mismatch(&mut self, term: &syntax::Term, found: &Value, expected: &Value) {
         let mut viewer = self.viewer();
         let (wanted, actual) = (viewer.show(expected), viewer.show(found));
-        let label = if actual.len() <= 40 { format!("this has type `{actual}`") } else { "this has another type".into() };
+        let label =
+            if actual.len() <= 40 { format!("this has type `{actual}`") } else { "this has another type".into() };
         let mut error = Diagnostic::error(term.span, "type mismatch")
             .with_label(label)
             .with_note(format!("expected: {wanted}\n   found: {actual}"));
@@ -29,11 +30,18 @@ impl Elaborator<'_> {
         self.report_type_error(error);
     }
 
-    pub(in crate::elaborate) fn annotation_disagrees(&mut self, param: &Param, span: Span, written: &Value, required: &Value) {
+    pub(in crate::elaborate) fn annotation_disagrees(
+        &mut self,
+        param: &Param,
+        span: Span,
+        written: &Value,
+        required: &Value,
+    ) {
         let viewer = self.viewer();
-        let error = Diagnostic::error(span, format!("the annotation of `{}` disagrees with the expected type", param.binder))
-            .with_note(format!("expected: {}\n written: {}", viewer.show(required), viewer.show(written)))
-            .with_help("correct the annotation, or leave it out: the function's type is known here");
+        let error =
+            Diagnostic::error(span, format!("the annotation of `{}` disagrees with the expected type", param.binder))
+                .with_note(format!("expected: {}\n written: {}", viewer.show(required), viewer.show(written)))
+                .with_help("correct the annotation, or leave it out: the function's type is known here");
         self.report_type_error(self.explain_difference(error, required, written));
     }
 
@@ -70,7 +78,9 @@ impl Elaborator<'_> {
                 error = error.with_secondary(span, format!("the {which} one is declared here"));
             }
         }
-        error.with_note(format!("two different things read as `{name}` here: each declaration is distinct from all others"))
+        error.with_note(format!(
+            "two different things read as `{name}` here: each declaration is distinct from all others"
+        ))
     }
 
     pub(in crate::elaborate) fn explain_branches(&mut self, before: usize, then: Span, otherwise: Span) {
@@ -110,18 +120,18 @@ fn advise(viewer: &mut Viewer, term: &syntax::Term, found: &Value, expected: &Va
         return Some(format!("`{text}` is a function that still needs {missing}"));
     }
     match (found, expected) {
-        (Value::Pi(f), Value::Pi(g)) if f.binder().relevance != g.binder().relevance => {
-            Some("one function takes its argument in `[ ]` and the other does not; wrap it in a lambda to convert".into())
-        }
+        (Value::Pi(f), Value::Pi(g)) if f.binder().relevance != g.binder().relevance => Some(
+            "one function takes its argument in `[ ]` and the other does not; wrap it in a lambda to convert".into(),
+        ),
         (Value::Data(DataId::BOOL, _), Value::Type) => {
             Some(format!("a Boolean is not a type; to state that it holds, write `{text} = True`"))
         }
-        (Value::Type, Value::Data(DataId::BOOL, _)) if matches!(*term.kind, syntax::TermKind::Equal(..)) => {
-            Some("`a = b` is the type of proofs that `a` equals `b`, not a test; call a function that returns `Bool`".into())
-        }
-        (Value::Equal(have), Value::Equal(want)) if is_reversed(viewer, have, want) => {
-            Some(format!("the equation is the other way round; `subst Refl by {text}` turns it if one side is a variable"))
-        }
+        (Value::Type, Value::Data(DataId::BOOL, _)) if matches!(*term.kind, syntax::TermKind::Equal(..)) => Some(
+            "`a = b` is the type of proofs that `a` equals `b`, not a test; call a function that returns `Bool`".into(),
+        ),
+        (Value::Equal(have), Value::Equal(want)) if is_reversed(viewer, have, want) => Some(format!(
+            "the equation is the other way round; `subst Refl by {text}` turns it if one side is a variable"
+        )),
         (Value::Data(a, _), Value::Data(b, _)) if a == b => None,
         _ => star_trap(viewer, expected).or_else(|| star_trap(viewer, found)),
     }
@@ -167,5 +177,7 @@ pub(super) fn star_trap(viewer: &Viewer, ty: &Value) -> Option<String> {
         (_, Value::Pi(_)) => ("A * B -> C", "A * (B -> C)", "(A * B) -> C"),
         _ => return None,
     };
-    Some(format!("`*` binds less tightly than `->`, so `{written}` means `{read}`; for a function, add parentheses: `{meant}`"))
+    Some(format!(
+        "`*` binds less tightly than `->`, so `{written}` means `{read}`; for a function, add parentheses: `{meant}`"
+    ))
 }

@@ -43,7 +43,9 @@ impl Elaborator<'_> {
         let diagnostic = match (self.setting.options.deny_holes, kind) {
             (true, _) => Diagnostic::error(span, format!("`{word}` leaves this part unfinished"))
                 .with_help("holes are errors under --deny-holes"),
-            (false, HoleKind::PrintMe) if !goal.is_error() => Diagnostic::warning(span, "`PRINTME` is waiting for a term"),
+            (false, HoleKind::PrintMe) if !goal.is_error() => {
+                Diagnostic::warning(span, "`PRINTME` is waiting for a term")
+            }
             _ => return,
         };
         let goal = self.viewer().goal(goal);
@@ -60,9 +62,9 @@ pub fn out_of_budget(halt: Halt, span: Span, task: &str, options: &Options) -> D
         Halt::Memory => format!("{task} takes more memory than {steps} steps allow"),
     };
     let larger = steps.saturating_mul(10).max(1000);
-    Diagnostic::error(span, message)
-        .with_label("the budget ran out here")
-        .with_help(format!("a computation here may never end; if it is only long, allow more with, say, --max-steps {larger}"))
+    Diagnostic::error(span, message).with_label("the budget ran out here").with_help(format!(
+        "a computation here may never end; if it is only long, allow more with, say, --max-steps {larger}"
+    ))
 }
 
 /// "1 argument", "2 arguments", "no arguments"

@@ -28,7 +28,9 @@ impl Elaborator<'_> {
     fn suggest_for(&self, name: &str, error: Diagnostic) -> Diagnostic {
         if self.setting.owner.is_some_and(|owner| &*owner.name == name) {
             return error.with_help(match self.setting.remaining.first().map(|decl| &decl.kind) {
-                Some(DeclKind::Definition { .. }) => format!("to call itself, `{name}` needs a signature: write `{name} : ...` above it"),
+                Some(DeclKind::Definition { .. }) => {
+                    format!("to call itself, `{name}` needs a signature: write `{name} : ...` above it")
+                }
                 _ => format!("`{name}` cannot be used in its own type"),
             });
         }
@@ -36,7 +38,8 @@ impl Elaborator<'_> {
             return error.with_secondary(later.span, "it is declared here").with_help(help);
         }
         if let Some(module) = self.program.module_declaring(name).or((self.setting.options.module_defining)(name)) {
-            return error.with_help(format!("the module {module} has it: add `import {module}` at the top of this file"));
+            return error
+                .with_help(format!("the module {module} has it: add `import {module}` at the top of this file"));
         }
         let locals = self.context.aliases.since(0).map(|alias| &*alias.name);
         let candidates = locals.chain(self.setting.scope.names().map(|name| &**name)).chain(KEYWORDS);
@@ -60,9 +63,8 @@ impl Elaborator<'_> {
             DeclKind::Signature { name, .. } | DeclKind::Broken(Broken::Signature(name)) => {
                 (&*name.name == wanted).then_some((name, MOVE_SIGNATURE))
             }
-            DeclKind::Definition { name, .. } => {
-                (&*name.name == wanted).then_some((name, "move that definition up, or write its signature above this use"))
-            }
+            DeclKind::Definition { name, .. } => (&*name.name == wanted)
+                .then_some((name, "move that definition up, or write its signature above this use")),
             DeclKind::Data { name, constructors, .. } => {
                 let mut names = [name].into_iter().chain(constructors.iter().map(|constructor| &constructor.name));
                 names.find(|name| &*name.name == wanted).map(|name| (name, MOVE_DATA))
@@ -80,19 +82,24 @@ impl Elaborator<'_> {
             ),
             _ => (
                 "the brackets make it irrelevant".into(),
-                format!("to use it, make it relevant: write `({name} : ...) ->` in the type, and `{name}` without brackets after `\\`"),
+                format!(
+                    "to use it, make it relevant: write `({name} : ...) ->` in the type, and `{name}` without brackets after `\\`"
+                ),
             ),
         };
         let error = Diagnostic::error(span, format!("`{name}` is irrelevant, but its value is needed here"))
             .with_secondary(alias.span, why)
-            .with_note("an irrelevant variable is erased, so it may appear only in annotations and in arguments in `[ ]`");
+            .with_note(
+                "an irrelevant variable is erased, so it may appear only in annotations and in arguments in `[ ]`",
+            );
         self.report(error.with_help(help));
     }
 
     pub(in crate::elaborate) fn constructor_as_variable(&mut self, span: Span, constructor: ConstructorId) {
         let declared = &self.program[constructor];
         let (name, data) = (&declared.name, &self.program[declared.data].name);
-        let error = Diagnostic::error(span, format!("`{name}` is a constructor of `{data}`, so it cannot name a variable"));
+        let error =
+            Diagnostic::error(span, format!("`{name}` is a constructor of `{data}`, so it cannot name a variable"));
         self.report(error.with_help("choose another name; to test for the constructor, use `case`"));
     }
 
@@ -109,7 +116,8 @@ impl Elaborator<'_> {
             Some(module) if near == &*name.name => format!("to mean the constructor, add `import {module}`"),
             _ => format!("did you mean the constructor `{near}`?"),
         };
-        let warning = Diagnostic::warning(name.span, format!("`{name}` is a new variable here, so it matches every value"));
+        let warning =
+            Diagnostic::warning(name.span, format!("`{name}` is a new variable here, so it matches every value"));
         self.report(warning.with_help(help));
     }
 }
@@ -120,7 +128,8 @@ impl Program {
         let globals = self.globals.iter().map(|it| (&it.name, Some(it.span)));
         let datatypes = self.datatypes.iter().map(|it| (&it.name, it.span));
         let mut all = globals.chain(datatypes).chain(self.constructors.iter().map(|it| (&it.name, it.span)));
-        all.find_map(|(declared, span)| self.module_names.get(&span?.file).filter(|_| &**declared == name)).map(|it| &**it)
+        all.find_map(|(declared, span)| self.module_names.get(&span?.file).filter(|_| &**declared == name))
+            .map(|it| &**it)
     }
 
     pub(crate) fn never_defined(&self, global: GlobalId) -> Diagnostic {

@@ -23,7 +23,9 @@ impl Elaborator<'_> {
             .with_label(format!("this has type `{}`", self.viewer().show(ty)));
         self.report_type_error(match head {
             Value::Pi(_) => error.with_help("it is a function: apply it to its arguments, and match the result"),
-            Value::Equal(_) => error.with_help("to use a proof of an equation, write `subst ... by` it, or `contra` it"),
+            Value::Equal(_) => {
+                error.with_help("to use a proof of an equation, write `subst ... by` it, or `contra` it")
+            }
             Value::Type => error.with_help("types have no constructors; match on a datatype that describes them"),
             Value::Data(..) => error.with_note("a datatype has no constructors until its declaration has ended"),
             _ => self.explain_stuck(error, ty),
@@ -45,7 +47,8 @@ impl Elaborator<'_> {
             PatternKind::Number(_) => "a numeral".into(),
             _ => format!("`{name}`"),
         };
-        let mut error = Diagnostic::error(test.span(), format!("{what} is not a pattern for `{}`", self.viewer().show(ty)));
+        let mut error =
+            Diagnostic::error(test.span(), format!("{what} is not a pattern for `{}`", self.viewer().show(ty)));
         error.notes.extend(self.constructors_note(data));
         let near = nearest(name, self.program[data].constructors.iter().map(|&id| &*self.program[id].name));
         error.help.extend(near.map(|near| format!("did you mean `{near}`?")));
@@ -59,7 +62,9 @@ impl Elaborator<'_> {
         let pattern = self.program.pattern_for(constructor, Clone::clone);
         let help = match written {
             _ if written > wanted => format!("write it as `{pattern}`; an inner pattern with fields needs parentheses"),
-            _ if written == declared.relevant_fields().count() => format!("irrelevant fields count too: write it as `{pattern}`"),
+            _ if written == declared.relevant_fields().count() => {
+                format!("irrelevant fields count too: write it as `{pattern}`")
+            }
             _ => format!("write it as `{pattern}`"),
         };
         let note = format!("it is declared as `{}`", self.program.constructor_row(constructor));
@@ -68,8 +73,9 @@ impl Elaborator<'_> {
 
     pub(in crate::elaborate) fn test_of_irrelevant(&mut self, field: Field, constructor: ConstructorId) {
         let name = &self.program[constructor].name;
-        let error = Diagnostic::error(field.span, format!("this field of `{name}` is irrelevant, so it cannot be matched"))
-            .with_note("an irrelevant field is erased: when the program runs, it is not there to look at");
+        let error =
+            Diagnostic::error(field.span, format!("this field of `{name}` is irrelevant, so it cannot be matched"))
+                .with_note("an irrelevant field is erased: when the program runs, it is not there to look at");
         self.report(error.with_help("write a variable here, and match on a relevant field instead"));
     }
 
@@ -78,7 +84,8 @@ impl Elaborator<'_> {
             Relevance::Relevant => ("irrelevant", "put it in `[ ]`"),
             Relevance::Irrelevant => ("relevant", "remove the brackets"),
         };
-        let message = format!("`{}` declares this field {kind}, and the declaration counts", self.program[constructor].name);
+        let message =
+            format!("`{}` declares this field {kind}, and the declaration counts", self.program[constructor].name);
         self.report(Diagnostic::warning(field.span, message).with_help(help));
     }
 
@@ -87,7 +94,13 @@ impl Elaborator<'_> {
         self.report(error.with_help("compare with a function instead, and use `if`"));
     }
 
-    pub(in crate::elaborate) fn impossible_pattern(&mut self, span: Span, constructor: ConstructorId, ty: &Value, (a, b): &(Value, Value)) {
+    pub(in crate::elaborate) fn impossible_pattern(
+        &mut self,
+        span: Span,
+        constructor: ConstructorId,
+        ty: &Value,
+        (a, b): &(Value, Value),
+    ) {
         let viewer = self.viewer();
         let name = &self.program[constructor].name;
         let error = Diagnostic::error(span, format!("a `{}` is never `{name}`", viewer.show(ty)))
@@ -96,7 +109,14 @@ impl Elaborator<'_> {
         self.report(error.with_help("remove this branch: an impossible case is left out"));
     }
 
-    pub(in crate::elaborate) fn missing_cases(&mut self, span: Span, notation: Notation, ty: &Value, gaps: &[String], has_more: bool) {
+    pub(in crate::elaborate) fn missing_cases(
+        &mut self,
+        span: Span,
+        notation: Notation,
+        ty: &Value,
+        gaps: &[String],
+        has_more: bool,
+    ) {
         let ty = self.viewer().show(ty);
         let gaps = list(gaps, "or") + if has_more { ", and maybe more" } else { "" };
         self.report_type_error(match notation {
@@ -108,7 +128,8 @@ impl Elaborator<'_> {
     }
 
     pub(in crate::elaborate) fn unreachable_row(&mut self, span: Span) {
-        let warning = Diagnostic::warning(span, "this branch is never taken").with_label("the branches above match all that it does");
+        let warning = Diagnostic::warning(span, "this branch is never taken")
+            .with_label("the branches above match all that it does");
         self.report(warning.with_help("remove it, or move it above a more general one"));
     }
 }

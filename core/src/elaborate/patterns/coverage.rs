@@ -38,7 +38,8 @@ impl Elaborator<'_> {
         let mut search = Search { reached: vec![false; job.rows.len()], ..Search::default() };
         search.subjects.insert(SCRUTINEE, (job.scrutinee.value.clone(), job.scrutinee.ty.clone()));
         let rows = job.rows.iter().enumerate();
-        let rows: Vec<_> = rows.map(|(index, (pattern, _))| Row::new(index, pattern, SCRUTINEE, self.setting.scope)).collect();
+        let rows: Vec<_> =
+            rows.map(|(index, (pattern, _))| Row::new(index, pattern, SCRUTINEE, self.setting.scope)).collect();
         self.split(&mut search, SCRUTINEE, &rows);
 
         if !search.gaps.is_empty() {
@@ -52,7 +53,9 @@ impl Elaborator<'_> {
     fn cover(&mut self, search: &mut Search, mut rows: Vec<Row>) {
         let catch_all = rows.iter().position(|row| row.tests.is_empty());
         rows.truncate(catch_all.map_or(rows.len(), |position| position + 1));
-        let Some(first) = rows.first() else { return search.gaps.push(search.describe(self.program, SCRUTINEE, false)) };
+        let Some(first) = rows.first() else {
+            return search.gaps.push(search.describe(self.program, SCRUTINEE, false));
+        };
         let Some(test) = first.tests.last() else { return search.reached[first.index] = true };
         if catch_all.is_some() && (search.splits >= PATIENCE || rows.iter().all(|row| search.reached[row.index])) {
             return;
@@ -79,7 +82,9 @@ impl Elaborator<'_> {
             search.type_decisions += 1;
             let (asking, others): (Vec<_>, Vec<_>) = rows.iter().cloned().partition(|row| position_in(row).is_some());
             asking.iter().for_each(|row| search.reached[row.index] = true);
-            return if self.eval.halt().is_none() { self.cover(search, others) };
+            return if self.eval.halt().is_none() {
+                self.cover(search, others)
+            };
         };
         let (mut asking, mut indifferent) = (FxHashMap::<&str, Vec<usize>>::default(), Vec::new());
         for (index, row) in rows.iter().enumerate() {
@@ -99,7 +104,8 @@ impl Elaborator<'_> {
             let (mark, first) = (self.eval.mark(), self.eval.depth);
             if self.assume(search, seen.as_ref(), constructor, &params) {
                 let rows = chosen.into_iter().map(|index| {
-                    let mut row = Row { index: rows[index].index, tests: rows[index].tests.clone(), variables: Vec::new() };
+                    let mut row =
+                        Row { index: rows[index].index, tests: rows[index].tests.clone(), variables: Vec::new() };
                     if let Some(position) = position_in(&row) {
                         // The tests of the fields take the place of this one, which keeps them in order.
                         let mut before = row.tests.split_off(position);

@@ -87,7 +87,12 @@ impl Elaborator<'_> {
     }
 
     /// When a type is inferred the branches learn nothing, since it must hold outside them.
-    pub(super) fn infer_if(&mut self, condition: &syntax::Term, then: &syntax::Term, otherwise: &syntax::Term) -> Typed {
+    pub(super) fn infer_if(
+        &mut self,
+        condition: &syntax::Term,
+        then: &syntax::Term,
+        otherwise: &syntax::Term,
+    ) -> Typed {
         self.rule("I-if");
         let scrutinee = self.check(condition, &Value::BOOL);
         let (first, ty) = self.infer(then);
@@ -99,14 +104,20 @@ impl Elaborator<'_> {
         (case(Notation::If, scrutinee, DataId::BOOL, branches.into(), &ty), ty)
     }
 
-    pub(super) fn infer_let_pair(&mut self, binders: [&syntax::Binder; 2], pair: &syntax::Term, body: &syntax::Term) -> Typed {
+    pub(super) fn infer_let_pair(
+        &mut self,
+        binders: [&syntax::Binder; 2],
+        pair: &syntax::Term,
+        body: &syntax::Term,
+    ) -> Typed {
         self.rule("I-letpair");
         let outside = self.eval.depth;
         let (scrutinee, shape) = self.infer_pair(pair);
         let (core, ty) = self.scoped(|this| {
             let mut env = shape.as_ref().map_or(Env::EMPTY, |(_, params)| params.clone());
             for (position, binder) in binders.into_iter().enumerate() {
-                let field = shape.as_ref().map(|(constructor, _)| &this.program[*constructor].telescope.fields[position]);
+                let field =
+                    shape.as_ref().map(|(constructor, _)| &this.program[*constructor].telescope.fields[position]);
                 let ty = field.map_or(Value::ERROR, |field| Value::delay(&field.ty, &env));
                 env.push(this.bind(binder, Local { ty, ..Local::default() }));
             }
@@ -165,5 +176,12 @@ impl Elaborator<'_> {
 }
 
 fn case(notation: Notation, scrutinee: Rc<Term>, data: DataId, branches: Vec<Branch>, ty: &Value) -> Rc<Term> {
-    Rc::new(Term::Case(Box::new(Case { scrutinee, data, branches, default: None, ty: Annotation::filled(ty), notation })))
+    Rc::new(Term::Case(Box::new(Case {
+        scrutinee,
+        data,
+        branches,
+        default: None,
+        ty: Annotation::filled(ty),
+        notation,
+    })))
 }

@@ -109,12 +109,16 @@ impl<'t> Test<'t> {
 
     pub fn fields(self) -> Vec<Field<'t>> {
         let Part { pattern, peeled } = self.part;
-        let relevant =
-            |pattern: &'t Pattern, peeled| Field { span: pattern.span, relevance: Relevance::Relevant, part: Part { pattern, peeled } };
+        let relevant = |pattern: &'t Pattern, peeled| Field {
+            span: pattern.span,
+            relevance: Relevance::Relevant,
+            part: Part { pattern, peeled },
+        };
         match &*pattern.kind {
-            PatternKind::Name { args, .. } => {
-                args.iter().map(|arg| Field { span: arg.span, relevance: arg.relevance, ..relevant(&arg.pattern, 0) }).collect()
-            }
+            PatternKind::Name { args, .. } => args
+                .iter()
+                .map(|arg| Field { span: arg.span, relevance: arg.relevance, ..relevant(&arg.pattern, 0) })
+                .collect(),
             PatternKind::Pair(first, second) => vec![relevant(first, 0), relevant(second, 0)],
             PatternKind::Number(value) if *value > peeled => vec![relevant(pattern, peeled + 1)],
             _ => Vec::new(),

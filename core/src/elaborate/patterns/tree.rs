@@ -113,7 +113,13 @@ impl Elaborator<'_> {
         }
     }
 
-    fn test<'t>(&mut self, job: &mut Match<'t>, subject: Level, mut rows: Vec<Row<'t>>, fallback: Option<Level>) -> Rc<Term> {
+    fn test<'t>(
+        &mut self,
+        job: &mut Match<'t>,
+        subject: Level,
+        mut rows: Vec<Row<'t>>,
+        fallback: Option<Level>,
+    ) -> Rc<Term> {
         let asking = rows.iter().take_while(|row| row.tests.last().is_some_and(|test| test.subject == subject)).count();
         let later = rows.split_off(asking);
         job.needs_coverage |= !later.is_empty();
@@ -153,10 +159,14 @@ impl Elaborator<'_> {
         groups.iter().for_each(|(constructor, _)| is_taken[self.program[*constructor].tag] = true);
         let branches = groups
             .into_iter()
-            .filter_map(|group| self.scoped(|this| this.branch(job, (&subject, seen.as_ref()), &params, group, fallback)))
+            .filter_map(|group| {
+                self.scoped(|this| this.branch(job, (&subject, seen.as_ref()), &params, group, fallback))
+            })
             .collect();
-        let is_open = constructors.iter().zip(is_taken).any(|(&other, taken)| !taken && self.eval.is_possible(other, &params));
-        let default = (is_open || !later.is_empty()).then(|| self.first_match(job, later, fallback)).filter(|_| is_open);
+        let is_open =
+            constructors.iter().zip(is_taken).any(|(&other, taken)| !taken && self.eval.is_possible(other, &params));
+        let default =
+            (is_open || !later.is_empty()).then(|| self.first_match(job, later, fallback)).filter(|_| is_open);
         let (ty, notation) = (Annotation::filled(job.goal), job.notation);
         Rc::new(Term::Case(Box::new(Case { scrutinee: subject.term, data, branches, default, ty, notation })))
     }
@@ -240,7 +250,10 @@ impl Elaborator<'_> {
             };
             self.push(Local { ty, origin, hint: Some(field.binder.name.clone()) });
             let variable = written.part.name().filter(|_| !written.part.is_test(scope));
-            binders.push(Binder { name: variable.map_or("_".into(), |it| it.name.clone()), relevance: field.binder.relevance });
+            binders.push(Binder {
+                name: variable.map_or("_".into(), |it| it.name.clone()),
+                relevance: field.binder.relevance,
+            });
         }
         if let Some(clash) = &opened.outcome.clash {
             rows.iter().for_each(|(_, test)| self.impossible_pattern(test.span(), constructor, &subject.ty, clash));
