@@ -86,9 +86,7 @@ impl Stop {
             Stop::Heap(limit) => exhausted("heap", "PIFC_HEAP", *limit),
             Stop::Steps => "the run reached its limit of steps".into(),
             Stop::Cancelled => "interrupted".into(),
-            Stop::IllTyped => "the program reached a case that its types rule out\n\
-                               This is a bug in pifc. Please report it, with the program's source."
-                .into(),
+            Stop::IllTyped => "the program reached a case that its types rule out".into(),
             Stop::Output(error) => format!("cannot write the result: {error}"),
         }
     }
