@@ -1,0 +1,74 @@
+//! `pifc check`
+
+use std::io::{self, IsTerminal, Write};
+use std::mem::ManuallyDrop;
+use std::path::PathBuf;
+
+use clap::Args;
+use pifc_core::Options;
+
+use crate::cli::CheckOptions;
+use crate::failure::{Failure, Outcome};
+use crate::load::Loader;
+use crate::prepare::recheck;
+use crate::report;
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  pifc check Proofs.pi -I lib
+  pifc check --deny-holes --json Homework.pi")]
+pub struct Check {
+    #[arg(required = true, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    files: Vec<PathBuf>,
+
+    #[command(flatten)]
+    options: CheckOptions,
+
+    /// Write the diagnostics to standard output, as one JSON object on each line
+    #[arg(long)]
+    json: bool,
+
+    /// Reject a program that holds TRUSTME or PRINTME
+    #[arg(long)]
+    deny_holes: bool,
+
+    /// Check the elaborated program again, with a second checker that only infers
+    #[arg(long)]
+    recheck: bool,
+}
+
+impl Check {
+    pub fn run(self) -> Outcome {
+        let options = Options { deny_holes: self.deny_holes, ..self.options.for_checker() };
+        let mut loader = ManuallyDrop::new(Loader::new(self.options.include.clone(), options));
+        let (mut unreadable, mut rejected) = (false, false);
+        for file in &self.files {
+            if let Err(failure) = loader.load(file) {
+                failure.report();
+                unreadable = true;
+            }
+            let diagnostics = std::mem::take(&mut loader.diagnostics);
+            rejected |= diagnostics.iter().any(|diagnostic| diagnostic.is_error());
+            if !self.json {
+                report::diagnostics(&loader.sources, &diagnostics);
+            } else if let Err(error) = report::json_lines(&loader.sources, &diagnostics, &mut io::stdout().lock())
+                && error.kind() != io::ErrorKind::BrokenPipe
+            {
+                return Err(Failure::output(error));
+            }
+        }
+        if unreadable {
+            return Err(Failure::Status(Failure::USAGE));
+        }
+        if rejected {
+            return Err(Failure::Rejected);
+        }
+        if self.recheck {
+            recheck(&loader)?;
+        }
+        if !self.json && io::stderr().is_terminal() {
+            let _ = writeln!(io::stderr(), "No errors.");
+        }
+        Ok(())
+    }
+}

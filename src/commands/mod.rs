@@ -1,0 +1,27 @@
+//! One file for each command.
+
+mod check;
+mod completions;
+mod eval;
+
+use clap::Subcommand;
+
+use crate::failure::Outcome;
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Parse and type-check files
+    Check(check::Check),
+    /// Interpret a program, with no erasure and no code generator
+    Eval(eval::Eval),
+    /// Print a completion script for a shell
+    Completions(completions::Completions),
+}
+
+pub fn run(command: Command) -> Outcome {
+    match command {
+        Command::Check(command) => command.run(),
+        Command::Eval(command) => command.run(),
+        Command::Completions(command) => command.run(),
+    }
+}

@@ -1,0 +1,62 @@
+//! The ways in which a command can fail, and the exit status of each.
+
+use std::io;
+use std::path::Path;
+use std::process::ExitCode;
+
+use crate::report;
+
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+#[derive(Debug)]
+pub enum Failure {
+    /// The program has errors, which have been shown.
+    Rejected,
+    /// Bad usage or environment, such as an unreadable file or no linker.
+    Usage(String),
+    /// The run stopped before it had printed a value.
+    Stopped(String),
+    /// `pifc` has found a fault in itself.
+    Bug(String),
+    /// There is nothing more to say; exit with this status.
+    Status(u8),
+}
+
+impl Failure {
+    pub const USAGE: u8 = 2;
+    pub const STOPPED: u8 = 3;
+    pub const BUG: u8 = 70;
+
+    pub fn usage(message: impl Into<String>) -> Failure {
+        Failure::Usage(message.into())
+    }
+
+    /// `action` completes "cannot ...", as `read` does.
+    pub fn file(action: &str, path: &Path, error: &io::Error) -> Failure {
+        Failure::Usage(format!("cannot {action} {}: {error}", path.display()))
+    }
+
+    /// A failed write to standard output. A reader that has seen enough, as `head` has, is no error.
+    pub fn output(error: io::Error) -> Failure {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Failure::Status(0),
+            _ => Failure::Usage(format!("cannot write the output: {error}")),
+        }
+    }
+
+    /// Shows the message, if there is one, and gives the exit status.
+    pub fn report(self) -> ExitCode {
+        match &self {
+            Failure::Usage(message) | Failure::Stopped(message) => report::error(message),
+            Failure::Bug(message) => report::bug(message),
+            Failure::Rejected | Failure::Status(_) => {}
+        }
+        ExitCode::from(match self {
+            Failure::Rejected => 1,
+            Failure::Usage(_) => Failure::USAGE,
+            Failure::Stopped(_) => Failure::STOPPED,
+            Failure::Bug(_) => Failure::BUG,
+            Failure::Status(status) => status,
+        })
+    }
+}

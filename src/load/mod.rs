@@ -1,0 +1,127 @@
+//! Reads, parses and checks a file and the modules that it imports, each of them once.
+
+pub mod library;
+mod search;
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use pifc_core::{Expression, Options, Program, Scope};
+use pifc_frontend::syntax::{self, Ident};
+use pifc_frontend::{Diagnostic, FileId, SourceMap, decode, normalise_line_endings, parse_module, parse_term};
+
+use crate::failure::{Failure, Outcome};
+pub use search::{Origin, Search};
+
+pub struct Loader {
+    pub sources: SourceMap,
+    pub program: Program,
+    pub options: Options,
+    pub search: Search,
+    /// What has been found so far, module by module, with imports first.
+    pub diagnostics: Vec<Diagnostic>,
+    /// `None` for a file that is not text.
+    finished: HashMap<Origin, Option<Rc<Module>>>,
+    /// The chain of imports that leads to the module in hand.
+    unfinished: Vec<Origin>,
+}
+
+pub struct Module {
+    pub file: FileId,
+    pub scope: Rc<Scope>,
+}
+
+impl Loader {
+    pub fn new(include: Vec<PathBuf>, options: Options) -> Loader {
+        Loader {
+            sources: SourceMap::default(),
+            program: Program::new(),
+            options,
+            search: Search::new(include),
+            diagnostics: Vec::new(),
+            finished: HashMap::new(),
+            unfinished: Vec::new(),
+        }
+    }
+
+    /// Fails only if the file cannot be read. Errors in it go to `diagnostics`; if it is not text there is no module.
+    pub fn load(&mut self, path: &Path) -> Outcome<Option<Rc<Module>>> {
+        self.module(Origin::File(path.into())).map_err(|error| Failure::file("read", path, &error))
+    }
+
+    /// Parses and checks an expression that comes from no file.
+    pub fn check_expression(&mut self, scope: &Scope, text: &str) -> (Option<Expression>, Vec<Diagnostic>) {
+        let file = self.sources.add("<expression>", normalise_line_endings(text));
+        match parse_term(&self.sources, file) {
+            Ok(term) => self.program.check_expression(scope, &term, &self.options),
+            Err(error) => (None, vec![*error]),
+        }
+    }
+
+    fn module(&mut self, origin: Origin) -> std::io::Result<Option<Rc<Module>>> {
+        let identity = origin.canonical();
+        if let Some(module) = self.finished.get(&identity) {
+            return Ok(module.clone());
+        }
+        let module = match decode(&mut self.sources, &origin.path(), &self.search.read(&origin)?) {
+            Ok((file, warning)) => {
+                self.unfinished.push(identity.clone());
+                let module = self.check(&origin, file, warning);
+                self.unfinished.pop();
+                Some(Rc::new(module))
+            }
+            Err(error) => {
+                self.diagnostics.push(*error);
+                None
+            }
+        };
+        self.finished.insert(identity, module.clone());
+        Ok(module)
+    }
+
+    fn check(&mut self, origin: &Origin, file: FileId, warning: Option<Diagnostic>) -> Module {
+        let (syntax, mut diagnostics) = parse_module(&self.sources, file);
+        diagnostics.extend(warning);
+        let imports = self.imports(origin, &syntax, &mut diagnostics);
+        let scopes: Vec<_> = imports.iter().map(|import| import.as_ref().map(|module| &*module.scope)).collect();
+        let checked = self.program.check_module(&syntax, &scopes, &self.options);
+        diagnostics.extend(checked.diagnostics);
+        diagnostics.sort_by_key(Diagnostic::span);
+        self.diagnostics.extend(diagnostics);
+        Module { file, scope: Rc::new(checked.scope) }
+    }
+
+    /// One module for each import, or `None` where there is an error.
+    fn imports(
+        &mut self,
+        importer: &Origin,
+        syntax: &syntax::Module,
+        errors: &mut Vec<Diagnostic>,
+    ) -> Vec<Option<Rc<Module>>> {
+        let import = |name| self.import(importer, name).map_err(|error| errors.push(*error)).ok().flatten();
+        syntax.imports.iter().map(import).collect()
+    }
+
+    fn import(&mut self, importer: &Origin, name: &Ident) -> Result<Option<Rc<Module>>, Box<Diagnostic>> {
+        let origin = self.search.find(importer, name)?;
+        let identity = origin.canonical();
+        if let Some(start) = self.unfinished.iter().position(|unfinished| *unfinished == identity) {
+            return Err(cycle(name, &self.unfinished[start..]).into());
+        }
+        let path = origin.path();
+        self.module(origin)
+            .map_err(|error| Diagnostic::error(name.span, format!("cannot read {}: {error}", path.display())).into())
+    }
+}
+
+fn cycle(import: &Ident, chain: &[Origin]) -> Diagnostic {
+    let names: Vec<_> = chain.iter().chain(&chain[..1]).map(Origin::module_name).collect();
+    let help = match chain {
+        [_] => {
+            "a file beside the importing one is found first; to import another module of this name, rename this file"
+        }
+        _ => "move what they share into a module of its own",
+    };
+    Diagnostic::error(import.span, format!("import cycle: {}", names.join(" imports "))).with_help(help)
+}

@@ -1,0 +1,96 @@
+//! Where a module is found, and how its bytes are read.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use pifc_frontend::Diagnostic;
+use pifc_frontend::syntax::Ident;
+
+use super::library;
+
+pub struct Search {
+    include: Vec<PathBuf>,
+    /// Text that stands in for a file, such as an editor's unsaved buffer, by canonical origin.
+    pub overlay: HashMap<Origin, String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Origin {
+    File(PathBuf),
+    Library(&'static library::Module),
+}
+
+impl Search {
+    pub fn new(include: Vec<PathBuf>) -> Search {
+        Search { include, overlay: HashMap::new() }
+    }
+
+    /// Looks beside the importer, in each `-I` directory, in the working directory, and last in the library.
+    pub fn find(&self, importer: &Origin, name: &Ident) -> Result<Origin, Box<Diagnostic>> {
+        let directories = self.directories(importer);
+        let mut files = directories.iter().map(|directory| Origin::File(directory.join(format!("{name}.pi"))));
+        files
+            .find(|file| file.path().is_file() || self.overlay.contains_key(&file.canonical()))
+            .or_else(|| library::find(&name.name).map(Origin::Library))
+            .ok_or_else(|| missing(name, &directories).into())
+    }
+
+    pub fn read(&self, origin: &Origin) -> io::Result<Vec<u8>> {
+        match (self.overlay.get(&origin.canonical()), origin) {
+            (Some(text), _) => Ok(text.as_bytes().into()),
+            (None, Origin::File(path)) => fs::read(path),
+            (None, Origin::Library(module)) => Ok(module.text.as_bytes().into()),
+        }
+    }
+
+    fn directories<'a>(&'a self, importer: &'a Origin) -> Vec<&'a Path> {
+        // The library imports only itself, so a user's `Nat.pi` cannot break it.
+        let Origin::File(importer) = importer else { return Vec::new() };
+        let mut directories: Vec<_> = importer.parent().into_iter().collect();
+        for directory in self.include.iter().map(PathBuf::as_path).chain([Path::new("")]) {
+            if !directories.contains(&directory) {
+                directories.push(directory);
+            }
+        }
+        directories
+    }
+}
+
+impl Origin {
+    /// The same for all paths to one file.
+    pub fn canonical(&self) -> Origin {
+        let Origin::File(path) = self else { return self.clone() };
+        Origin::File(fs::canonicalize(path).or_else(|_| std::path::absolute(path)).unwrap_or_else(|_| path.clone()))
+    }
+
+    /// The path that diagnostics show.
+    pub fn path(&self) -> PathBuf {
+        match self {
+            Origin::File(path) => path.clone(),
+            Origin::Library(module) => format!("<library>/{}.pi", module.name).into(),
+        }
+    }
+
+    pub fn module_name(&self) -> String {
+        self.path().file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+}
+
+fn missing(name: &Ident, directories: &[&Path]) -> Diagnostic {
+    let directories: Vec<_> = directories.iter().map(|&path| if path == "" { Path::new(".") } else { path }).collect();
+    let places: Vec<_> = directories.iter().map(|path| format!("`{}`", path.display())).collect();
+    let error = Diagnostic::error(name.span, format!("cannot find the module `{name}`"))
+        .with_note(format!("there is no `{name}.pi` in {} or the standard library", places.join(", ")));
+
+    let files = directories.iter().flat_map(fs::read_dir).flatten().flatten();
+    let modules = files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".pi")?.to_owned()));
+    let candidates = modules.chain(library::MODULES.iter().map(|module| module.name.to_owned()));
+    let distance = |other: &str| strsim::osa_distance(&other.to_lowercase(), &name.name.to_lowercase());
+    match candidates.map(|other| (distance(&other), other)).min() {
+        Some((distance, other)) if distance <= name.name.len() / 3 && *other != *name.name => {
+            error.with_help(format!("did you mean `{other}`?"))
+        }
+        _ => error.with_help("name its directory with `-I DIR`"),
+    }
+}

@@ -1,0 +1,69 @@
+//! Shows diagnostics: with their source on standard error, or as JSON.
+
+mod excerpt;
+mod json;
+
+use std::io::{self, IsTerminal, Write};
+
+use codespan_reporting::diagnostic as codespan;
+use codespan_reporting::term::termcolor::Buffer;
+use codespan_reporting::term::{self, Config};
+use pifc_frontend::{Diagnostic, Severity, SourceMap};
+
+use excerpt::Excerpts;
+pub use json::json_lines;
+
+/// Writes to standard error. If that fails there is nowhere left to say so.
+pub fn diagnostics(sources: &SourceMap, diagnostics: &[Diagnostic]) {
+    for diagnostic in diagnostics {
+        let _ = io::stderr().write_all(render(sources, diagnostic).as_slice());
+    }
+}
+
+/// Shows an error that has no place in the source.
+pub fn error(message: &str) {
+    let rendered = render(&SourceMap::default(), &Diagnostic::unplaced(message));
+    let _ = io::stderr().write_all(&[rendered.as_slice().trim_ascii_end(), b"\n"].concat());
+}
+
+/// Says that the fault is in `pifc`, and how to report it.
+pub fn bug(message: &str) {
+    let words: Vec<_> = std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
+    let _ = writeln!(
+        io::stderr(),
+        "error: this is a bug in pifc, not in your program: {message}\n\
+         help: please report it on pifc's issue tracker, with this message and the files that you gave it\n\
+         version: {}\ncommand: {:.500}",
+        env!("CARGO_PKG_VERSION"),
+        words.join(" ")
+    );
+}
+
+fn render(sources: &SourceMap, diagnostic: &Diagnostic) -> Buffer {
+    let mut excerpts = Excerpts::new(sources);
+    let primary = diagnostic.primary.iter().map(|label| (codespan::LabelStyle::Primary, label));
+    let secondary = diagnostic.secondary.iter().map(|label| (codespan::LabelStyle::Secondary, label));
+    let labels = primary.chain(secondary).map(|(style, label)| {
+        let (excerpt, range) = excerpts.around(label.span);
+        codespan::Label::new(style, excerpt, range).with_message(&label.message)
+    });
+    let help = diagnostic.help.iter().map(|help| format!("help: {help}"));
+    let severity = match diagnostic.severity {
+        Severity::Error => codespan::Severity::Error,
+        Severity::Warning => codespan::Severity::Warning,
+    };
+    let diagnostic = codespan::Diagnostic::new(severity)
+        .with_message(&diagnostic.message)
+        .with_labels(labels.collect())
+        .with_notes(diagnostic.notes.iter().cloned().chain(help).collect());
+
+    let mut buffer = if wants_colour() { Buffer::ansi() } else { Buffer::no_color() };
+    let config = Config { tab_width: 8, ..Config::default() };
+    term::emit_to_write_style(&mut buffer, &config, &excerpts, &diagnostic).expect("every span lies in its file");
+    buffer
+}
+
+fn wants_colour() -> bool {
+    let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    io::stderr().is_terminal() && !refused && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
