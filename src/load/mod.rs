@@ -9,7 +9,9 @@ use std::rc::Rc;
 
 use pifc_core::{Expression, Options, Program, Scope};
 use pifc_frontend::syntax::{self, Ident};
-use pifc_frontend::{Diagnostic, FileId, SourceMap, decode, normalise_line_endings, parse_module, parse_term};
+use pifc_frontend::{
+    Diagnostic, FileId, Severity, SourceMap, decode, normalise_line_endings, parse_module, parse_term,
+};
 
 use crate::failure::{Failure, Outcome};
 pub use search::{Origin, Search};
@@ -82,10 +84,11 @@ impl Loader {
 
     fn check(&mut self, origin: &Origin, file: FileId, warning: Option<Diagnostic>) -> Module {
         let (syntax, mut diagnostics) = parse_module(&self.sources, file);
-        diagnostics.extend(warning);
         let imports = self.imports(origin, &syntax, &mut diagnostics);
         let scopes: Vec<_> = imports.iter().map(|import| import.as_ref().map(|module| &*module.scope)).collect();
-        let checked = self.program.check_module(&syntax, &scopes, &self.options);
+        let mut checked = self.program.check_module(&syntax, &scopes, &self.options);
+        blame_indentation(&syntax, &mut diagnostics, &mut checked.diagnostics);
+        diagnostics.extend(warning);
         diagnostics.extend(checked.diagnostics);
         diagnostics.sort_by_key(Diagnostic::span);
         self.diagnostics.extend(diagnostics);
@@ -112,6 +115,21 @@ impl Loader {
         let path = origin.path();
         self.module(origin)
             .map_err(|error| Diagnostic::error(name.span, format!("cannot read {}: {error}", path.display())).into())
+    }
+}
+
+/// The parser only warns of a line that is indented suspiciously, because the program may be right. If its declaration
+/// then fails to check, the warning becomes the one error there.
+fn blame_indentation(syntax: &syntax::Module, from_parser: &mut [Diagnostic], from_checker: &mut Vec<Diagnostic>) {
+    let declaration_of = |diagnostic: &Diagnostic| {
+        diagnostic.span().map(|span| syntax.decls.partition_point(|decl| decl.span.start <= span.start))
+    };
+    for warning in from_parser.iter_mut().filter(|diagnostic| !diagnostic.is_error()) {
+        let (declaration, count) = (declaration_of(warning), from_checker.len());
+        from_checker.retain(|other| !other.is_error() || declaration_of(other) != declaration);
+        if from_checker.len() < count {
+            warning.severity = Severity::Error;
+        }
     }
 }
 

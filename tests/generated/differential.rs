@@ -1,0 +1,56 @@
+//! Generated programs give the same result in the interpreter, the stepper and native code.
+
+use fastrand::Rng;
+
+use crate::generator::{Features, generate};
+use crate::judge::{Judge, Subject, entry_of, prints};
+use crate::{count_or, first_seed, shrink};
+
+/// Programs share an executable to save time. A few stand alone, because the optimiser sees the whole of one.
+const BATCH_SIZES: [u64; 6] = [1, 2, 5, 12, 20, 20];
+
+#[test]
+fn every_way_of_running_agrees() {
+    let judge = Judge::new();
+    let (mut programs, mut printed, mut stepped, mut undecided) = (0, 0, 0, 0);
+    let mut faults = Vec::new();
+    for seed in first_seed().. {
+        let subject = batch(seed);
+        programs += subject.entries.len();
+        match judge.run(&subject) {
+            Ok(runs) => {
+                for runs in runs.chunk_by(|a, b| entry_of(a) == entry_of(b)) {
+                    printed += usize::from(runs.iter().any(|run| run["verdict"] == "agreed" && prints(run, "-O1")));
+                    stepped += usize::from(runs.iter().any(|run| prints(run, "stepper")));
+                    undecided += usize::from(runs.iter().all(|run| run["verdict"] == "undecided"));
+                }
+            }
+            Err(fault) => {
+                eprintln!(
+                    "PIFC_TEST_SEED={seed}: {}\n",
+                    shrink::report(&judge, &format!("Seed{seed}"), subject, fault)
+                );
+                faults.push(seed);
+            }
+        }
+        if programs >= count_or(200) || faults.len() >= count_or(200).div_ceil(2000) {
+            break;
+        }
+    }
+    eprintln!("{programs} programs: {printed} printed a value, {stepped} in the stepper too, {undecided} undecided");
+    assert!(faults.is_empty(), "these seeds fail: {faults:?}");
+    assert!(programs < 100 || 2 * printed > programs, "too few programs print a value to show much");
+}
+
+/// The programs of one seed, in one module.
+pub fn batch(seed: u64) -> Subject {
+    let mut rng = Rng::with_seed(seed);
+    let features = Features::random(&mut rng);
+    let size = rng.choice(BATCH_SIZES).unwrap();
+    let mut subject = Subject { text: "import Prelude\n\n".into(), entries: Vec::new() };
+    for program in (0..size).map(|index| generate(100 * seed + index, features)) {
+        subject.text += &program.declarations;
+        subject.entries.push(program.entry);
+    }
+    subject
+}

@@ -1,0 +1,103 @@
+//! Definitions of arithmetic in the many ways that people write it, and definitions that are one slip away from it.
+
+use super::Generator;
+use super::rule::Rule;
+
+/// A function of `m` and `n` that matches on `m`, as `Zero` or `Succ i`.
+struct Operation {
+    result: &'static str,
+    on_zero: Arm,
+    on_succ: Arm,
+    /// The arguments of the recursive call, which is written `@`.
+    call: [&'static str; 2],
+}
+
+/// One right-hand side, or two for a match on `n`, as `Zero` and `Succ j`.
+type Arm = &'static [&'static str];
+
+const fn operation(result: &'static str, on_zero: Arm, on_succ: Arm, call: [&'static str; 2]) -> Operation {
+    Operation { result, on_zero, on_succ, call }
+}
+
+const OPERATIONS: &[Operation] = &[
+    // Addition
+    operation("Nat", &["n"], &["Succ @"], ["i", "n"]),
+    operation("Nat", &["n"], &["@"], ["i", "(Succ n)"]),
+    operation("Nat", &["n"], &["Succ @"], ["n", "i"]),
+    operation("Nat", &["n"], &["m", "Succ (Succ @)"], ["i", "j"]),
+    // Multiplication
+    operation("Nat", &["0"], &["plus n @"], ["i", "n"]),
+    operation("Nat", &["m"], &["plus @ n"], ["i", "n"]),
+    // Subtraction, either way round
+    operation("Nat", &["0"], &["m", "@"], ["i", "j"]),
+    operation("Nat", &["n"], &["0", "@"], ["i", "j"]),
+    // Minimum and maximum
+    operation("Nat", &["0"], &["0", "Succ @"], ["i", "j"]),
+    operation("Nat", &["n"], &["m", "Succ @"], ["i", "j"]),
+    // Comparisons
+    operation("Bool", &["True", "False"], &["False", "@"], ["i", "j"]),
+    operation("Bool", &["isZero n"], &["False", "@"], ["j", "i"]),
+    operation("Bool", &["True"], &["False", "@"], ["i", "j"]),
+    operation("Bool", &["False", "True"], &["False", "@"], ["i", "j"]),
+    operation("Bool", &["False"], &["True", "@"], ["i", "j"]),
+];
+
+impl Generator {
+    /// Returns one of the rules that call the new function.
+    pub fn arithmetic(&mut self) -> Rule {
+        let Operation { result, on_zero, on_succ, mut call } = OPERATIONS[self.rng.usize(..OPERATIONS.len())];
+        let name = self.global_name('n');
+        let mut params = ["m", "n"];
+        if self.one_in(2) {
+            params.reverse();
+            call.reverse();
+        }
+        let (on_zero, on_succ) = (self.arm(on_zero, result), self.arm(on_succ, result));
+        let body = self.case("m", &on_zero, "i", &on_succ).replace('@', &format!("({name} {})", call.join(" ")));
+        self.source += &format!("{name} : Nat -> Nat -> {result}\n{name} = \\{}. {body}\n\n", params.join(" "));
+
+        let (lazy, huge) = if result == "Nat" { ("Lazy", "Huge") } else { (result, result) };
+        let mut calls = vec![
+            format!("6 {result} ::= {name} «Nat» «Nat»"),
+            format!("2 Nat -> {result} ::= {name} «Nat»"),
+            format!("2 {lazy} ::= {name} «Lazy» «Nat»"),
+            format!("2 {lazy} ::= {name} «Nat» «Lazy»"),
+            match params {
+                ["m", _] => format!("1 {huge} ::= {name} «Nat» «Huge»"),
+                _ => format!("1 {huge} ::= {name} «Huge» «Nat»"),
+            },
+        ];
+        if result == "Nat" {
+            calls.push(format!("2 Nat ::= clip 3 ({name} «Lazy» «Lazy»)"));
+            calls.push(format!("2 Bool ::= isZero ({name} «Lazy» «Lazy»)"));
+        }
+        let rules: Vec<_> = calls.iter().map(|rule| self.declare(rule)).collect();
+        if self.one_in(3) { rules[0].clone() } else { self.pick(&rules) }
+    }
+
+    fn arm(&mut self, arm: Arm, result: &str) -> String {
+        let sides: Vec<_> = arm.iter().map(|side| self.perhaps_wrong(side, result)).collect();
+        match &sides[..] {
+            [on_zero, on_succ] => self.case("n", on_zero, "j", on_succ),
+            _ => sides.concat(),
+        }
+    }
+
+    fn perhaps_wrong(&mut self, side: &str, result: &str) -> String {
+        if !self.one_in(7) {
+            return side.into();
+        }
+        // Some slips change the value, and some only what is evaluated.
+        let slips: &[&str] = match result {
+            "Nat" => &["0", "1", "m", "n", "Succ (&)", "clip 4 (&)", "if isZero n then & else &"],
+            _ => &["True", "False", "isZero n", "if & then False else True", "if isZero n then & else &"],
+        };
+        self.pick(slips).replace('&', side)
+    }
+
+    fn case(&mut self, scrutinee: &str, on_zero: &str, predecessor: &str, on_succ: &str) -> String {
+        let mut branches = [format!("Zero -> {on_zero}"), format!("Succ {predecessor} -> {on_succ}")];
+        self.rng.shuffle(&mut branches);
+        format!("case {scrutinee} of {{ {} }}", branches.join(" ; "))
+    }
+}
