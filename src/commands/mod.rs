@@ -3,6 +3,7 @@
 mod check;
 mod completions;
 mod eval;
+mod explain;
 
 use clap::Subcommand;
 
@@ -14,6 +15,8 @@ pub enum Command {
     Check(check::Check),
     /// Interpret a program, with no erasure and no code generator
     Eval(eval::Eval),
+    /// Show the derivation by which a definition or an expression gets its type
+    Explain(explain::Explain),
     /// Print a completion script for a shell
     Completions(completions::Completions),
 }
@@ -22,6 +25,7 @@ pub fn run(command: Command) -> Outcome {
     match command {
         Command::Check(command) => command.run(),
         Command::Eval(command) => command.run(),
+        Command::Explain(command) => command.run(),
         Command::Completions(command) => command.run(),
     }
 }

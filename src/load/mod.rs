@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use pifc_core::{Expression, Options, Program, Scope};
+use pifc_core::{Derivation, Expression, Options, Program, Scope};
 use pifc_frontend::syntax::{self, Ident};
 use pifc_frontend::{
     Diagnostic, FileId, Severity, SourceMap, decode, normalise_line_endings, parse_module, parse_term,
@@ -23,6 +23,8 @@ pub struct Loader {
     pub search: Search,
     /// What has been found so far, module by module, with imports first.
     pub diagnostics: Vec<Diagnostic>,
+    /// Those that `options.explain` asks for, in the same order.
+    pub derivations: Vec<Derivation>,
     /// `None` for a file that is not text.
     finished: HashMap<Origin, Option<Rc<Module>>>,
     /// The chain of imports that leads to the module in hand.
@@ -42,6 +44,7 @@ impl Loader {
             options,
             search: Search::new(include),
             diagnostics: Vec::new(),
+            derivations: Vec::new(),
             finished: HashMap::new(),
             unfinished: Vec::new(),
         }
@@ -92,6 +95,7 @@ impl Loader {
         diagnostics.extend(checked.diagnostics);
         diagnostics.sort_by_key(Diagnostic::span);
         self.diagnostics.extend(diagnostics);
+        self.derivations.extend(checked.derivations);
         Module { file, scope: Rc::new(checked.scope) }
     }
 

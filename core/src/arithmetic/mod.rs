@@ -37,13 +37,10 @@ impl Operation {
     pub fn is_comparison(self) -> bool {
         matches!(self, Operation::Equal | Operation::NotEqual | Operation::Less | Operation::LessOrEqual)
     }
-}
 
-impl Arithmetic {
     /// The result on two numerals, with 1 for `True`, unless it is too large to be a numeral.
-    pub(crate) fn apply(self, first: u64, second: u64) -> Option<u64> {
-        let (a, b) = if self.swapped { (second, first) } else { (first, second) };
-        let result = match self.op {
+    pub fn apply(self, a: u64, b: u64) -> Option<u64> {
+        let result = match self {
             Operation::Add => a.checked_add(b)?,
             Operation::Multiply => a.checked_mul(b)?,
             Operation::Subtract => a.saturating_sub(b),
@@ -55,5 +52,11 @@ impl Arithmetic {
             Operation::LessOrEqual => (a <= b).into(),
         };
         (result < NUMERAL_LIMIT).then_some(result)
+    }
+}
+
+impl Arithmetic {
+    pub(crate) fn apply(self, first: u64, second: u64) -> Option<u64> {
+        if self.swapped { self.op.apply(second, first) } else { self.op.apply(first, second) }
     }
 }

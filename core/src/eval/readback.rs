@@ -101,6 +101,11 @@ impl<'a> Readback<'a> {
         })
     }
 
+    /// A closed term, cut to the room that there is.
+    pub fn closed(&mut self, term: &Rc<Term>) -> Rc<Term> {
+        self.term(term, &Env::EMPTY, 0)
+    }
+
     fn term(&mut self, term: &Rc<Term>, env: &Env, depth: Level) -> Rc<Term> {
         if let Term::Var(index) = **term {
             return self.value(env.get(index), depth);

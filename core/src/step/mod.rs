@@ -3,11 +3,13 @@
 //! Nothing is shared, so it can be exponentially slower than a run. It is for watching, and for checking the others.
 
 mod substitute;
+mod trace;
 mod value;
 
 use std::rc::Rc;
 
 use substitute::substitute;
+pub use trace::trace;
 pub use value::value;
 
 use crate::Program;

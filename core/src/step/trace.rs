@@ -1,0 +1,55 @@
+//! Prints a reduction, one step on each line.
+
+use std::io::Write;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::step;
+use crate::Program;
+use crate::eval::Readback;
+use crate::interpret::Stop;
+use crate::term::Term;
+
+/// How many nodes of each term are shown. Substitution can double a term at every step.
+const ROOM: usize = 400;
+/// How many of the rules that lead to the place of a step are named.
+const MAX_CONGRUENCES: usize = 3;
+
+/// Reduces a closed term to its weak-head normal form, unless it reaches a hole or takes more than `max_steps`.
+pub fn trace(
+    program: &Program,
+    term: &Rc<Term>,
+    max_steps: u64,
+    cancel: &AtomicBool,
+    out: &mut dyn Write,
+) -> Result<(), Stop> {
+    let show = |term: &Rc<Term>| program.show_term(&Readback::literal(program, ROOM).closed(term));
+    writeln!(out, "  {}", show(term)).map_err(Stop::Output)?;
+    let (mut term, mut taken) = (term.clone(), 0);
+    while let Some(next) = step(program, &term) {
+        if taken == max_steps {
+            return Err(Stop::Steps);
+        } else if cancel.load(Ordering::Relaxed) {
+            return Err(Stop::Cancelled);
+        }
+        let mut rules = vec![next.rule];
+        rules.extend(&next.within);
+        rules.dedup();
+        if rules.len() > MAX_CONGRUENCES + 1 {
+            rules.splice(MAX_CONGRUENCES + 1.., ["…"]);
+        }
+        writeln!(out, "⇝ {}   [{}]", show(&next.term), rules.join(" in ")).map_err(Stop::Output)?;
+        (term, taken) = (next.term, taken + 1);
+    }
+    let mut head = &term;
+    loop {
+        head = match &**head {
+            Term::App { function: inner, .. }
+            | Term::Subst { proof: inner, .. }
+            | Term::Contra { proof: inner, .. } => inner,
+            Term::Case(case) => &case.scrutinee,
+            Term::Hole { kind, span, .. } => return Err(Stop::Hole(*kind, *span)),
+            _ => return Ok(()),
+        };
+    }
+}

@@ -1,0 +1,91 @@
+use std::sync::atomic::Ordering;
+
+use pifc_core::interpret::{Limits, Stop};
+use pifc_core::{Form, Options, step};
+
+use crate::{Module, limits};
+
+const LOOPS: &str = r"
+from : Nat -> List Nat
+from = \n. Cons n (from (Succ n))
+at : Nat -> List Nat -> Nat
+at = \n xs. case xs of { Nil -> 0 ; Cons y ys -> case n of { Zero -> y ; Succ m -> at m ys } }
+even : Nat -> Bool
+even = \n. case n of { Zero -> True ; Succ m -> not (even m) }
+countDown : Nat -> Bool
+countDown = fix go. \n. case ((n, True) : Nat * Bool) of { (Zero, True) -> True ; (Zero, _) -> False ; (_, False) -> False ; (Succ m, _) -> go m }
+hoard : Nat -> List Nat -> Nat
+hoard = \n xs. case n of { Zero -> 0 ; Succ m -> hoard m (Cons m xs) }
+spin : Bool -> Bool
+spin = \b. spin b
+";
+
+#[test]
+fn long_loops_run_in_constant_memory() {
+    let mut module = Module::new(LOOPS);
+    assert_eq!(module.run_within("at 1000000 (from 0)", &limits(1 << 16)).unwrap(), "1000000");
+    assert_eq!(module.run_within("countDown 1000000", &limits(1 << 16)).unwrap(), "True");
+}
+
+#[test]
+fn recursion_goes_ten_million_frames_deep() {
+    assert_eq!(Module::new(LOOPS).run("even 10000000"), "True");
+}
+
+#[test]
+fn each_limit_stops_the_run() {
+    let mut module = Module::new(LOOPS);
+    let mut limits = limits(1 << 20);
+    let mut stop = |text, limits: &_| module.run_within(text, limits).unwrap_err();
+    assert!(matches!(stop("even 1000000", &Limits { heap_bytes: 1 << 30, ..limits.clone() }), Stop::Stack(_)));
+    assert!(matches!(stop("hoard 1000000 Nil", &limits), Stop::Heap(_)));
+    assert!(matches!(stop("Succ 999999999999999999", &limits), Stop::Overflow));
+    assert!(matches!(stop("(fix b. not b : Bool)", &limits), Stop::SelfDependent));
+    limits.max_steps = Some(1000);
+    assert!(matches!(stop("spin True", &limits), Stop::Steps));
+    limits.cancel.store(true, Ordering::Relaxed);
+    assert!(matches!(stop("spin True", &limits), Stop::Cancelled));
+}
+
+#[test]
+fn the_stepper_agrees_with_the_interpreter() {
+    let mut module = Module::new(LOOPS);
+    for text in ["at 3 (from 4)", "countDown 5", "(VCons [0] (inl (even 3), Nat) VNil : Vec ((Bool + Unit) * Type) 1)"]
+    {
+        let term = module.expression(text).term;
+        assert_eq!(step::value(&module.program, &term, 10_000), Some(module.run(text)));
+    }
+    for text in ["spin True", "not", "not TRUSTME"] {
+        let term = module.expression(text).term;
+        assert_eq!(step::value(&module.program, &term, 10_000), None);
+    }
+}
+
+#[test]
+fn normal_forms_are_source_that_means_the_same() {
+    let mut module = Module::new(LOOPS);
+    let cases = [
+        ("not (even 1)", Form::WeakHead, "True"),
+        ("plus 2 3", Form::Full, "5"),
+        ("from 0", Form::WeakHead, "Cons 0 (from (Succ 0))"),
+        ("plus 2", Form::Full, r"\n. Succ (Succ n)"),
+        (r"\n : Nat. plus n (plus 1 1)", Form::Full, r"\(n : Nat). plus n 2"),
+        (r"(\b. not (not b) : Bool -> Bool)", Form::Full, r"\b. if if b then False else True then False else True"),
+        (r"(\y. (\x y. x : Nat -> Nat -> Nat) y : Nat -> Nat -> Nat)", Form::Full, r"\y y'. y"),
+        (r"(n : Nat) -> Vec Bool (plus 1 n) * Unit", Form::Full, "(n : Nat) -> Vec Bool (Succ n) * Unit"),
+    ];
+    for (text, form, expected) in cases {
+        let expression = module.expression(text);
+        let normal = module.program.normal_form(&expression, form, &Options::default()).unwrap();
+        assert_eq!(normal, expected);
+        let ty = module.program.show_type(&expression.ty);
+        module.expression(&format!("(Refl : ({text} : {ty}) = ({normal}))"));
+    }
+}
+
+#[test]
+fn a_normal_form_without_end_meets_the_budget() {
+    let mut module = Module::new(LOOPS);
+    let (expression, options) = (module.expression("from 0"), Options { max_steps: 100_000, ..Options::default() });
+    assert!(module.program.normal_form(&expression, Form::Full, &options).unwrap_err().help[0].contains("--max-steps"));
+}
