@@ -5,6 +5,7 @@ mod commands;
 mod failure;
 mod limits;
 mod load;
+mod native;
 mod prepare;
 mod report;
 

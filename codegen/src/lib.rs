@@ -1,1 +1,47 @@
-//! Code generation through Cranelift.
+//! Lowers the closure-converted program, through Cranelift, to an object file.
+//!
+//! This crate is internal to `pifc` and has no stable interface. It knows nothing of the source language.
+//!
+//! The object holds one Cranelift function for each function of the program, a few shared `routines`, and one block
+//! of data, the `image`. How values lie in memory is defined by the runtime's `layout`.
+
+mod emit;
+mod image;
+mod routines;
+mod symbols;
+mod tables;
+mod target;
+mod unit;
+
+use pifc_erase::closures::Program;
+
+pub use self::target::Target;
+use self::unit::Unit;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Output {
+    /// Cranelift's own language, as it is given to Cranelift.
+    Clif,
+    Assembly,
+    Object,
+}
+
+pub struct Options<'a> {
+    pub target: &'a Target,
+    pub output: Output,
+    pub optimise: bool,
+    /// Whether Cranelift should check each function that it is given.
+    pub verify: bool,
+}
+
+/// Any error is a bug in `pifc`.
+pub fn compile(program: &Program, options: &Options) -> Result<Vec<u8>, Error> {
+    let mut unit = Unit::new(program, options)?;
+    for id in program.functions.keys() {
+        unit.define(unit.symbols.functions[id], |emitter| emitter.function(id))?;
+    }
+    routines::define_all(&mut unit)?;
+    unit.finish()
+}
+
+pub type Error = Box<dyn std::error::Error>;

@@ -1,1 +1,15 @@
-//! Erasure, optimisation and closure conversion.
+//! From the checked core to code without types: erasure, the optimiser, and closure conversion.
+//!
+//! This crate is internal to `pifc` and has no stable interface. It knows nothing of Cranelift or of any machine.
+//!
+//! [`erase`] gives an [`ir::Program`], each [`optimise::Pass`] rewrites it, and [`closures::convert`] turns it into
+//! what the code generator reads.
+
+pub mod closures;
+mod erasure;
+pub mod interface;
+pub mod ir;
+pub mod optimise;
+
+pub use erasure::erase;
+pub use pifc_core::arithmetic::Operation;

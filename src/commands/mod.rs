@@ -1,9 +1,11 @@
 //! One file for each command.
 
+mod build;
 mod check;
 mod completions;
 mod eval;
 mod explain;
+mod run;
 
 use clap::Subcommand;
 
@@ -13,6 +15,10 @@ use crate::failure::Outcome;
 pub enum Command {
     /// Parse and type-check files
     Check(check::Check),
+    /// Compile a program to an executable
+    Build(build::Build),
+    /// Compile a program and run it
+    Run(run::Run),
     /// Interpret a program, with no erasure and no code generator
     Eval(eval::Eval),
     /// Show the derivation by which a definition or an expression gets its type
@@ -24,6 +30,8 @@ pub enum Command {
 pub fn run(command: Command) -> Outcome {
     match command {
         Command::Check(command) => command.run(),
+        Command::Build(command) => command.run(),
+        Command::Run(command) => command.run(),
         Command::Eval(command) => command.run(),
         Command::Explain(command) => command.run(),
         Command::Completions(command) => command.run(),

@@ -1,0 +1,281 @@
+//! Writes one function in Cranelift's language. This file follows the control flow; its neighbours do the steps.
+
+mod calls;
+mod numbers;
+mod objects;
+mod places;
+mod words;
+
+use cranelift_codegen::ir::{Block, FuncRef, InstBuilder, StackSlot, TrapCode, Value, types};
+use cranelift_frontend::FunctionBuilder;
+use cranelift_module::{FuncId, Module};
+use cranelift_object::ObjectModule;
+use pifc_erase::closures::{Attempt, Body, End, FunctionId, Operand, Program, Sort, Statement, Step, Stop, Try, Var};
+use rustc_hash::FxHashMap;
+
+pub use self::calls::Callee;
+use self::places::{Meeting, Places};
+use crate::image::Image;
+use crate::symbols::{Import, Symbols};
+
+pub struct Emitter<'a> {
+    pub builder: FunctionBuilder<'a>,
+    program: &'a Program,
+    pub symbols: &'a Symbols,
+    module: &'a mut ObjectModule,
+    image: &'a mut Image,
+    places: Places,
+    slots: Vec<StackSlot>,
+    labels: FxHashMap<Var, Meeting>,
+    /// The test behind each Boolean that a comparison gave, so that a branch on it can use the flags.
+    conditions: FxHashMap<Var, Value>,
+    exit: Exit,
+    callees: FxHashMap<FuncId, FuncRef>,
+    /// The shared blocks that end the run.
+    stops: Vec<(Import, Block)>,
+}
+
+/// How the function ends.
+#[derive(Clone, Copy)]
+enum Exit {
+    Return,
+    /// It returns, but a tail call of this function jumps to its first block.
+    Loop(FunctionId, Block),
+    /// It passes the thunk and its value to the block that updates it.
+    Update(Var, Block),
+}
+
+impl<'a> Emitter<'a> {
+    pub fn new(
+        mut builder: FunctionBuilder<'a>,
+        program: &'a Program,
+        symbols: &'a Symbols,
+        module: &'a mut ObjectModule,
+        image: &'a mut Image,
+    ) -> Emitter<'a> {
+        let entry = builder.create_block();
+        builder.append_block_params_for_function_params(entry);
+        builder.switch_to_block(entry);
+        Emitter {
+            builder,
+            program,
+            symbols,
+            module,
+            image,
+            places: Places::default(),
+            slots: Vec::new(),
+            labels: FxHashMap::default(),
+            conditions: FxHashMap::default(),
+            exit: Exit::Return,
+            callees: FxHashMap::default(),
+            stops: Vec::new(),
+        }
+    }
+
+    pub fn finish(mut self) {
+        for (import, block) in std::mem::take(&mut self.stops) {
+            self.builder.switch_to_block(block);
+            self.stop(import, &[]);
+        }
+        self.builder.seal_all_blocks();
+        self.builder.finalize(self.module.target_config());
+    }
+
+    pub fn function(&mut self, id: FunctionId) {
+        let function = &self.program.functions[id];
+        let mut params = self.block_params();
+        if let Some(this) = function.this {
+            let (object, mould) = (params[params.len() - 1], self.symbols.moulds.of(Sort::Code(id)));
+            self.bind(this, object);
+            for (index, &var) in function.captured.iter().enumerate() {
+                let field = self.field(object, mould.tag, index);
+                self.bind(var, field);
+            }
+            if function.params.is_empty() {
+                self.black_hole(object);
+                self.exit = Exit::Update(this, self.block(2));
+            }
+        } else {
+            let start = self.block(params.len());
+            self.jump(start, &params);
+            self.builder.switch_to_block(start);
+            (self.exit, params) = (Exit::Loop(id, start), self.block_params());
+        }
+        function.params.iter().zip(params).for_each(|(&param, value)| self.bind(param, value));
+        self.body(&function.body);
+        if let Exit::Update(_, block) = self.exit {
+            self.builder.switch_to_block(block);
+            self.update(self.block_params()[0], self.block_params()[1]);
+        }
+    }
+
+    fn body(&mut self, body: &'a Body) {
+        stacker::maybe_grow(128 << 10, 8 << 20, || {
+            body.statements.iter().for_each(|statement| self.statement(statement));
+            self.end(&body.end);
+            // A label is jumped to only from what follows it, so by now all its jumps are known.
+            for statement in body.statements.iter().rev() {
+                if let Statement::Join { label, params, body, .. } = statement
+                    && let Some(meeting) = self.labels.remove(label).filter(Meeting::is_reached)
+                {
+                    let values = self.arrive(meeting);
+                    params.iter().zip(values).for_each(|(&param, value)| self.bind(param, value));
+                    self.body(body);
+                }
+            }
+        });
+    }
+
+    fn statement(&mut self, statement: &Statement) {
+        match statement {
+            Statement::Allocate { objects, live } => self.allocate_all(objects, live),
+            Statement::Assign { var, step, live } => {
+                let value = self.step(step, live);
+                self.keep_only(live);
+                self.bind(*var, value);
+            }
+            Statement::Join { label, params, live, .. } => {
+                let meeting = self.meeting(live, params.len());
+                self.labels.insert(*label, meeting);
+            }
+        }
+    }
+
+    fn step(&mut self, step: &Step, live: &[Var]) -> Value {
+        match *step {
+            Step::Field(object, constructor, index) => {
+                let object = self.get(object);
+                self.field(object, self.symbols.moulds.constructors[constructor].tag, index)
+            }
+            Step::Successor([count, rest]) => self.successor(count, rest, live),
+            Step::Predecessor(number) => self.predecessor(number, live),
+            Step::Total([sum, number]) => self.total(sum, number, live),
+            Step::Evaluate(operand) => {
+                let value = self.get(operand);
+                self.evaluate(value, live)
+            }
+            Step::Call(..) | Step::Apply(..) => {
+                let (callee, args) = self.prepare_call(step);
+                self.call(callee, &args, live)
+            }
+        }
+    }
+
+    fn end(&mut self, end: &'a End) {
+        match end {
+            End::Return(operand) => {
+                let value = self.get(*operand);
+                self.give(value);
+            }
+            End::Tail(step) => self.tail(step),
+            End::Switch(operand, arms) => {
+                let blocks = self.dispatch(*operand, &arms.iter().map(|(pattern, _)| *pattern).collect::<Vec<_>>());
+                let places = self.places.clone();
+                for (block, (_, arm)) in blocks.into_iter().zip(arms) {
+                    self.resume(block, places.clone());
+                    self.body(arm);
+                }
+            }
+            End::Try(attempt) => self.attempt(attempt),
+            End::Jump(label, args) => {
+                let args = self.get_all(args);
+                let mut meeting = self.labels.remove(label).expect("the label is in scope");
+                self.go_to(&mut meeting, &args);
+                self.labels.insert(*label, meeting);
+            }
+            End::Stop(Stop::Hole(message)) => {
+                let message = self.image.string(message);
+                let message = self.address(message);
+                self.stop(Import::Stop, &[message]);
+            }
+            End::Stop(stop) => {
+                let block =
+                    self.stop_block(if *stop == Stop::Overflow { Import::Overflow } else { Import::Unreachable });
+                self.jump(block, &[]);
+            }
+        }
+    }
+
+    fn tail(&mut self, step: &Step) {
+        match (step, self.exit) {
+            (_, Exit::Update(thunk, _)) => {
+                let value = self.step(step, &[thunk]);
+                self.give(value);
+            }
+            (Step::Call(callee, args), Exit::Loop(itself, start)) if *callee == itself => {
+                let args = self.get_all(args);
+                self.jump(start, &args);
+            }
+            (Step::Call(..) | Step::Apply(..), _) => {
+                let (callee, args) = self.prepare_call(step);
+                self.tail_call(callee, &args);
+            }
+            (Step::Evaluate(operand), _) => {
+                let value = self.get(*operand);
+                self.tail_evaluate(value);
+            }
+            _ => {
+                let value = self.step(step, &[]);
+                self.give(value);
+            }
+        }
+    }
+
+    pub fn give(&mut self, value: Value) {
+        if let Exit::Update(thunk, block) = self.exit {
+            let thunk = self.get(Operand::Var(thunk));
+            self.jump(block, &[thunk, value]);
+        } else {
+            self.builder.ins().return_(&[value]);
+        }
+    }
+
+    fn attempt(&mut self, attempt: &'a Try) {
+        let operands = self.get_all(&attempt.operands);
+        let (failure, places) = (attempt.failure.as_ref().map(|_| self.cold_block()), self.places.clone());
+        let results = match attempt.attempt {
+            Attempt::Compute(op) => {
+                vec![self.compute(op, [attempt.operands[0], attempt.operands[1]], attempt.results[0], failure)]
+            }
+            Attempt::Peek => vec![self.peek(operands[0], failure.expect("a peek that cannot fail is removed"))],
+            Attempt::Settle => vec![self.settle(operands[0])],
+            Attempt::Split => self.split(operands[0], failure.expect("a split may always fail")),
+        };
+        attempt.results.iter().zip(results).for_each(|(&var, value)| self.bind(var, value));
+        self.body(&attempt.success);
+        if let (Some(block), Some(body)) = (failure, &attempt.failure) {
+            self.resume(block, places);
+            self.body(body);
+        }
+    }
+
+    /// Calls a function of the runtime that does not return.
+    pub fn stop(&mut self, import: Import, args: &[Value]) {
+        self.call_runtime(import, args);
+        self.builder.ins().trap(TrapCode::unwrap_user(1));
+    }
+
+    pub fn stop_block(&mut self, import: Import) -> Block {
+        self.stops.iter().find(|(other, _)| *other == import).map(|&(_, block)| block).unwrap_or_else(|| {
+            let block = self.cold_block();
+            self.stops.push((import, block));
+            block
+        })
+    }
+
+    pub fn block(&mut self, params: usize) -> Block {
+        let block = self.builder.create_block();
+        (0..params).for_each(|_| _ = self.builder.append_block_param(block, types::I64));
+        block
+    }
+
+    pub fn cold_block(&mut self) -> Block {
+        let block = self.block(0);
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    pub fn block_params(&self) -> Vec<Value> {
+        self.builder.current_block().map(|block| self.builder.block_params(block).to_vec()).unwrap_or_default()
+    }
+}

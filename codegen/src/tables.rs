@@ -1,0 +1,148 @@
+//! Writes the runtime's [`layout::Program`]: the entry points, how to print their results, and the stack maps.
+
+use std::mem::{offset_of, size_of};
+
+use cranelift_entity::EntityRef;
+use cranelift_module::FuncId;
+use pifc_erase::closures::Program;
+use pifc_erase::interface::{Constructor, EntryInfo, Parameter, Shape};
+use pifc_runtime::layout::{self, CallSite, shape};
+use rustc_hash::FxHashMap;
+
+use crate::image::{Datum, Image};
+use crate::routines::Routine;
+use crate::symbols::Symbols;
+
+/// The offset of the [`layout::Program`] in the image.
+pub const PROGRAM: usize = 0;
+
+#[derive(Default)]
+pub struct Tables {
+    /// The function, the offset of the return address, and the list of roots.
+    call_sites: Vec<(FuncId, u32, u32)>,
+    lists: Vec<u32>,
+    shared_lists: FxHashMap<Vec<u32>, u32>,
+}
+
+impl Tables {
+    /// The image must be empty.
+    pub fn new(image: &mut Image) -> Tables {
+        assert_eq!(image.reserve(size_of::<layout::Program>()), PROGRAM);
+        let mut tables = Tables::default();
+        assert_eq!(tables.list(vec![shape::PLAIN]), shape::UNKNOWN);
+        tables
+    }
+
+    pub fn add_call_site(&mut self, function: FuncId, return_offset: u32, roots: Vec<u32>) {
+        let roots = self.list(roots);
+        self.call_sites.push((function, return_offset, roots));
+    }
+
+    pub fn add_last_call_site(&mut self, function: FuncId, return_offset: u32) {
+        self.call_sites.push((function, return_offset, CallSite::LAST));
+    }
+
+    pub fn write(mut self, program: &Program, symbols: &Symbols, image: &mut Image) {
+        let entries = image.reserve(program.entries.len() * size_of::<layout::Entry>());
+        for (index, (&function, info)) in program.entries.iter().zip(&program.interface.entries).enumerate() {
+            self.write_entry(entries + index * size_of::<layout::Entry>(), symbols.datum(function), info, image);
+        }
+        let call_sites = image.reserve(self.call_sites.len() * size_of::<CallSite>());
+        for (index, &(function, offset, roots)) in self.call_sites.iter().enumerate() {
+            let at = call_sites + index * size_of::<CallSite>();
+            image.write(at + offset_of!(CallSite, function), Datum::Function(function));
+            image.write_half(at + offset_of!(CallSite, offset), offset);
+            image.write_half(at + offset_of!(CallSite, roots), roots);
+        }
+        let lists = image.reserve(size_of_val(&self.lists[..]));
+        (lists..).step_by(size_of::<u32>()).zip(&self.lists).for_each(|(at, &item)| image.write_half(at, item));
+
+        let routine = |routine| Datum::Function(symbols.routines[&routine]);
+        for (field, datum) in [
+            (offset_of!(layout::Program, enter), routine(Routine::Enter)),
+            (offset_of!(layout::Program, evaluate), routine(Routine::Evaluate)),
+            (offset_of!(layout::Program, apply), routine(Routine::Apply(1))),
+            (offset_of!(layout::Program, total), routine(Routine::Total)),
+            (offset_of!(layout::Program, entries), Datum::Address(entries)),
+            (offset_of!(layout::Program, entry_count), count(program.entries.len())),
+            (offset_of!(layout::Program, type_placeholder), Datum::Address(symbols.statics.type_placeholder)),
+            (offset_of!(layout::Program, stuck_root), Datum::Address(symbols.statics.stuck_root)),
+            (
+                offset_of!(layout::Program, constructors),
+                Datum::Address(symbols.moulds.constructors[Constructor::new(0)].info),
+            ),
+            (offset_of!(layout::Program, thunks), Datum::Address(symbols.statics.thunks)),
+            (offset_of!(layout::Program, thunk_count), count(symbols.statics.thunk_count)),
+            (offset_of!(layout::Program, call_sites), Datum::Address(call_sites)),
+            (offset_of!(layout::Program, call_site_count), count(self.call_sites.len())),
+            (offset_of!(layout::Program, lists), Datum::Address(lists)),
+        ] {
+            image.write(PROGRAM + field, datum);
+        }
+    }
+
+    fn write_entry(&mut self, at: usize, function: Datum, info: &EntryInfo, image: &mut Image) {
+        let parameters = image.reserve(info.parameters.len() * size_of::<layout::Parameter>());
+        for (index, Parameter { type_name, choices }) in info.parameters.iter().enumerate() {
+            let at = parameters + index * size_of::<layout::Parameter>();
+            let type_name = image.string(type_name);
+            let choices =
+                choices.as_ref().map(|choices| self.list(choices.iter().map(|choice| choice.as_u32()).collect()));
+            image.write(at + offset_of!(layout::Parameter, type_name), Datum::Address(type_name));
+            let choices = choices.map_or(layout::Parameter::NUMBER, |list| list as usize);
+            image.write(at + offset_of!(layout::Parameter, choices), count(choices));
+        }
+        let result_shape = self.shapes(&info.shapes)[info.result];
+        image.write(at + offset_of!(layout::Entry, function), function);
+        image.write(at + offset_of!(layout::Entry, parameters), Datum::Address(parameters));
+        image.write(at + offset_of!(layout::Entry, parameter_count), count(info.parameters.len()));
+        image.write(at + offset_of!(layout::Entry, result_shape), count(result_shape as usize));
+    }
+
+    /// Returns the list of each shape. Shapes may form cycles, so each gets its place before any is filled in.
+    fn shapes(&mut self, shapes: &[Shape]) -> Vec<u32> {
+        let place = |shape: &Shape| match shape {
+            Shape::Plain => shape::UNKNOWN,
+            Shape::Data { fields, .. } => self.fresh_list(&vec![0; 2 + fields.len()]),
+            Shape::Encoded { binders, .. } => self.fresh_list(&vec![0; 2 + binders.len()]),
+        };
+        let places: Vec<u32> = shapes.iter().map(place).collect();
+        for (shape, &place) in shapes.iter().zip(&places) {
+            let items: Vec<u32> = match shape {
+                Shape::Plain => continue,
+                Shape::Data { first, fields } => {
+                    let fields =
+                        fields.iter().map(|shapes| self.list(shapes.iter().map(|&shape| places[shape]).collect()));
+                    [shape::DATA, first.as_u32()].into_iter().chain(fields).collect()
+                }
+                Shape::Encoded { binders, result } => {
+                    let argument = |argument: &Option<usize>| argument.map_or(shape::TYPE, |shape| places[shape]);
+                    let mut variable = |arguments: &Vec<_>| self.list(arguments.iter().map(argument).collect());
+                    let binders = binders.iter().map(|binder| binder.as_ref().map_or(shape::TYPE, &mut variable));
+                    [shape::ENCODED, places[*result]].into_iter().chain(binders).collect()
+                }
+            };
+            self.lists[place as usize + 1..][..items.len()].copy_from_slice(&items);
+        }
+        places
+    }
+
+    fn list(&mut self, items: Vec<u32>) -> u32 {
+        self.shared_lists.get(&items).copied().unwrap_or_else(|| {
+            let start = self.fresh_list(&items);
+            self.shared_lists.insert(items, start);
+            start
+        })
+    }
+
+    fn fresh_list(&mut self, items: &[u32]) -> u32 {
+        let start = self.lists.len() as u32;
+        self.lists.push(items.len() as u32);
+        self.lists.extend(items);
+        start
+    }
+}
+
+fn count(count: usize) -> Datum {
+    Datum::Plain(count as u64)
+}

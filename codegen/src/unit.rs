@@ -1,0 +1,94 @@
+//! The object file in the making: hands each function to Cranelift, and keeps what the collector must know of it.
+
+use std::fmt::Write;
+
+use cranelift_codegen::Context;
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_module::{FuncId, Module, default_libcall_names};
+use cranelift_object::{ObjectBuilder, ObjectModule};
+use pifc_erase::closures::Program;
+
+use crate::emit::Emitter;
+use crate::image::Image;
+use crate::routines::Routine;
+use crate::symbols::Symbols;
+use crate::tables::Tables;
+use crate::{Error, Options, Output, target};
+
+pub struct Unit<'a> {
+    program: &'a Program,
+    output: Output,
+    module: ObjectModule,
+    pub symbols: Symbols,
+    image: Image,
+    tables: Tables,
+    listing: String,
+    context: Context,
+    builder_context: FunctionBuilderContext,
+}
+
+impl<'a> Unit<'a> {
+    pub fn new(program: &'a Program, options: &Options) -> Result<Unit<'a>, Error> {
+        let mut module =
+            ObjectModule::new(ObjectBuilder::new(target::isa(options)?, "program", default_libcall_names())?);
+        let mut image = Image::default();
+        let tables = Tables::new(&mut image);
+        let symbols = Symbols::declare(program, &mut module, &mut image)?;
+        let (context, builder_context) = (Context::new(), FunctionBuilderContext::new());
+        Ok(Unit {
+            program,
+            output: options.output,
+            module,
+            symbols,
+            image,
+            tables,
+            listing: String::new(),
+            context,
+            builder_context,
+        })
+    }
+
+    pub fn define(&mut self, id: FuncId, write: impl FnOnce(&mut Emitter)) -> Result<(), Error> {
+        let declaration = self.module.declarations().get_function_decl(id);
+        let name = declaration.linkage_name(id).into_owned();
+        self.context.clear();
+        self.context.func.signature = declaration.signature.clone();
+        self.context.set_disasm(self.output == Output::Assembly);
+
+        let builder = FunctionBuilder::new(&mut self.context.func, &mut self.builder_context);
+        let mut emitter = Emitter::new(builder, self.program, &self.symbols, &mut self.module, &mut self.image);
+        write(&mut emitter);
+        emitter.finish();
+        if self.output == Output::Clif {
+            return Ok(writeln!(self.listing, "; {name}, called as u0:{}\n{}", id.as_u32(), self.context.func)?);
+        }
+
+        self.module.define_function(id, &mut self.context).map_err(|error| format!("in {name}: {error:?}"))?;
+        let code = self.context.compiled_code().ok_or("Cranelift kept no code")?;
+        if let Some(assembly) = &code.vcode {
+            writeln!(self.listing, "{name}:\n{assembly}")?;
+        }
+        for (return_offset, frame_bytes, map) in code.buffer.user_stack_maps() {
+            // Offsets are from the bottom of the frame, but the collector has only the frame pointer, at the top.
+            self.tables.add_call_site(
+                id,
+                *return_offset,
+                map.entries().map(|(_, offset)| frame_bytes - offset).collect(),
+            );
+        }
+        if id == self.symbols.routines[&Routine::Enter] {
+            code.buffer.call_sites().for_each(|site| self.tables.add_last_call_site(id, site.ret_addr));
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Vec<u8>, Error> {
+        if self.output != Output::Object {
+            return Ok(self.listing.into_bytes());
+        }
+        self.tables.write(self.program, &self.symbols, &mut self.image);
+        let data = self.image.describe(self.symbols.image, &self.module);
+        self.module.define_data(self.symbols.image, &data)?;
+        Ok(self.module.finish().emit()?)
+    }
+}

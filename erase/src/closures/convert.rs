@@ -1,0 +1,322 @@
+//! Closure conversion: makes a function of each lambda and each thunk, and a static object of each closed value.
+
+use std::mem::take;
+
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+
+use super::kinds::Kinds;
+use super::liveness::Liveness;
+use super::{Body, End, Function, FunctionId, Kind, Object, Operand, Program, Sort, Statement, StaticId, Step, Try};
+use crate::ir::{self, Atom, Attempt, Binding, Case, Expr, Global, Lambda, Pattern, Tail, Var, Variables, deeper};
+
+/// No closure will take, and no unknown call will pass, more than `most_arguments` at once.
+pub fn convert(mut program: ir::Program, most_arguments: usize) -> Program {
+    super::curry::limit_arity(&mut program, most_arguments);
+    let mut variables = take(&mut program.variables);
+    let mut converter = Converter {
+        source: &program,
+        kinds: Kinds::infer(&program),
+        variables: &mut variables,
+        functions: PrimaryMap::new(),
+        statics: PrimaryMap::new(),
+        aliases: SecondaryMap::new(),
+        is_new_thunk: SecondaryMap::new(),
+        global_code: SecondaryMap::new(),
+        global_objects: SecondaryMap::new(),
+        waiting: Vec::new(),
+        owner: "",
+        statements: Vec::new(),
+    };
+    let entries = program.entries.iter().map(|&entry| converter.operand(Atom::Global(entry))).collect();
+    while let Some(job) = converter.waiting.pop() {
+        converter.run(job);
+    }
+    let Converter { functions, statics, kinds: Kinds { vars: kinds, .. }, .. } = converter;
+    Program { functions, statics, entries, kinds, variables, interface: program.interface }
+}
+
+enum Job {
+    Code(Global, FunctionId),
+    Fields(Global, StaticId),
+}
+
+struct Converter<'a> {
+    source: &'a ir::Program,
+    kinds: Kinds<'a>,
+    variables: &'a mut Variables,
+    functions: PrimaryMap<FunctionId, Function>,
+    statics: PrimaryMap<StaticId, Object>,
+    /// Variables that turned out to be something that exists already.
+    aliases: SecondaryMap<Var, Option<Operand>>,
+    is_new_thunk: SecondaryMap<Var, bool>,
+    global_code: SecondaryMap<Global, Option<FunctionId>>,
+    global_objects: SecondaryMap<Global, Option<StaticId>>,
+    waiting: Vec<Job>,
+    /// The name of the definition that is being converted.
+    owner: &'a str,
+    /// The statements of the bodies that are being built, the innermost last.
+    statements: Vec<Statement>,
+}
+
+impl<'a> Converter<'a> {
+    fn run(&mut self, job: Job) {
+        match job {
+            Job::Code(global, id) => {
+                let definition = &self.source.definitions[global];
+                self.owner = &definition.name;
+                self.functions[id] = match definition.body.as_lambda() {
+                    Some(lambda) => self.function(self.owner.to_owned(), None, &lambda.params, &lambda.body),
+                    None => {
+                        let this = self.fresh(Kind::Lazy);
+                        self.function(self.owner.to_owned(), Some(this), &[], &definition.body)
+                    }
+                };
+            }
+            Job::Fields(global, id) => {
+                let fields = self.source.definitions[global].body.tail.atoms().map(|&atom| self.operand(atom));
+                self.statics[id].fields = fields.collect();
+            }
+        }
+    }
+
+    fn function(&mut self, name: String, this: Option<Var>, params: &[Var], body: &'a Expr) -> Function {
+        let mut function =
+            Function { name, this, captured: Vec::new(), params: params.to_vec(), body: self.body(body) };
+        Liveness::annotate(&mut function);
+        function
+    }
+
+    fn body(&mut self, expr: &'a Expr) -> Body {
+        self.block(|this| this.expr(expr, None))
+    }
+
+    fn block(&mut self, build: impl FnOnce(&mut Self) -> End) -> Body {
+        let start = self.statements.len();
+        let end = deeper(|| build(self));
+        Body { statements: self.statements.split_off(start), end }
+    }
+
+    /// The value is returned, or else passed to `label`, whose kind is that of its one parameter.
+    fn expr(&mut self, expr: &'a Expr, label: Option<Var>) -> End {
+        let mut handlers = Vec::new();
+        for binding in &expr.bindings {
+            match binding {
+                Binding::Let(var, value) => self.bind(*var, value),
+                Binding::Rec(var, value) => self.suspend(*var, value),
+                Binding::Join(join, handler) if self.kinds.is_reached(*join) => {
+                    handlers.push((self.statements.len(), handler));
+                    self.push_join(*join, handler.params.clone(), Body::default());
+                }
+                Binding::Join(..) => {}
+            }
+        }
+        for (index, handler) in handlers {
+            let converted = self.block(|this| this.expr(&handler.body, label));
+            if let Statement::Join { body, .. } = &mut self.statements[index] {
+                *body = converted;
+            }
+        }
+        self.tail(&expr.tail, label)
+    }
+
+    fn tail(&mut self, tail: &'a Tail, label: Option<Var>) -> End {
+        match tail {
+            Tail::Case(case) => self.case(case, label),
+            Tail::Try(attempt) => self.attempt(attempt, label),
+            Tail::Jump(join, args) => End::Jump(*join, self.operands(args)),
+            Tail::Stop(stop) => End::Stop(stop.clone()),
+            _ => match (self.simple(tail), label) {
+                (Ok(value), None) => End::Return(value),
+                (Err(step), None) => End::Tail(step),
+                (Ok(value), Some(label)) => End::Jump(label, vec![value]),
+                (Err(step), Some(label)) => End::Jump(label, vec![self.compute(step, self.kinds.vars[label])]),
+            },
+        }
+    }
+
+    /// Converts a tail that does not branch, to its value or to the step that gives it.
+    fn simple(&mut self, tail: &'a Tail) -> Result<Operand, Step> {
+        match *tail {
+            Tail::Return(atom) if self.kinds.of(atom) == Kind::Lazy => Err(Step::Evaluate(self.operand(atom))),
+            Tail::Return(atom) => Ok(self.operand(atom)),
+            Tail::Total([Atom::ZERO, atom]) if self.kinds.of(atom) <= Kind::Word => Ok(self.operand(atom)),
+            Tail::Total(atoms) => Err(Step::Total(atoms.map(|atom| self.operand(atom)))),
+            Tail::Apply(function, ref args) => Err(match self.source.saturated_call(tail) {
+                Some((callee, lambda, _)) => {
+                    let (own, extra) = args.split_at(lambda.params.len());
+                    let call = Step::Call(self.code(callee), self.operands(own));
+                    if extra.is_empty() {
+                        call
+                    } else {
+                        Step::Apply(self.compute(call, Kind::Evaluated), self.operands(extra))
+                    }
+                }
+                None => Step::Apply(self.operand(function), self.operands(args)),
+            }),
+            _ => {
+                let var = self.fresh(self.kinds.of_value(tail));
+                self.value(var, tail);
+                Ok(self.operand(var.into()))
+            }
+        }
+    }
+
+    fn case(&mut self, case: &'a Case, label: Option<Var>) -> End {
+        let Some(tail) =
+            case.scrutinee.bare().filter(|tail| !matches!(tail, Tail::Case(_) | Tail::Try(_) | Tail::Stop(_)))
+        else {
+            let (join, then) = (self.fresh(self.kinds.vars[case.binder]), self.block(|this| this.switch(case, label)));
+            self.push_join(join, vec![case.binder], then);
+            return deeper(|| self.expr(&case.scrutinee, Some(join)));
+        };
+        match self.simple(tail) {
+            Ok(value) => self.aliases[case.binder] = Some(value),
+            Err(step) => self.assign(case.binder, step),
+        }
+        self.switch(case, label)
+    }
+
+    fn switch(&mut self, case: &'a Case, label: Option<Var>) -> End {
+        let value = self.operand(case.binder.into());
+        let arm = |this: &mut Self, branch: &'a ir::Branch| {
+            for (index, &field) in branch.fields.iter().enumerate() {
+                let step = match branch.pattern {
+                    Pattern::Constructor(constructor) => Step::Field(value, constructor, index),
+                    _ => Step::Predecessor(value),
+                };
+                this.assign(field, step);
+            }
+            this.expr(&branch.body, label)
+        };
+        match &case.branches[..] {
+            [] => End::default(),
+            [only] => deeper(|| arm(self, only)),
+            branches => End::Switch(
+                value,
+                branches.iter().map(|branch| (branch.pattern, self.block(|this| arm(this, branch)))).collect(),
+            ),
+        }
+    }
+
+    fn attempt(&mut self, attempt: &'a ir::Try, label: Option<Var>) -> End {
+        let (operands, may_fail) = (self.operands(&attempt.operands), self.kinds.may_fail(attempt));
+        if attempt.attempt == Attempt::Peek && !may_fail {
+            self.aliases[attempt.results[0]] = Some(operands[0]);
+            return deeper(|| self.expr(&attempt.success, label));
+        }
+        let success = self.block(|this| this.expr(&attempt.success, label));
+        let failure = may_fail.then(|| self.block(|this| this.expr(&attempt.failure, label)));
+        End::Try(Box::new(Try {
+            attempt: attempt.attempt,
+            operands,
+            results: attempt.results.clone(),
+            success,
+            failure,
+        }))
+    }
+
+    fn bind(&mut self, var: Var, value: &'a Expr) {
+        match value.as_atom() {
+            Some(atom) => self.aliases[var] = Some(self.operand(atom)),
+            None if value.is_value() => self.value(var, &value.tail),
+            None => self.suspend(var, value),
+        }
+    }
+
+    fn value(&mut self, var: Var, tail: &'a Tail) {
+        let fields: Vec<Operand> = tail.atoms().map(|&atom| self.operand(atom)).collect();
+        match (tail, &fields[..]) {
+            (Tail::Lambda(lambda), _) => self.close(var, &lambda.params, &lambda.body),
+            (Tail::Construct(constructor, _), _) => self.allocate(var, Sort::Constructor(*constructor), fields),
+            (_, &[_, Operand::Var(rest)]) if self.is_new_thunk[rest] => self.allocate(var, Sort::Successor, fields),
+            _ => self.assign(var, Step::Successor([fields[0], fields[1]])),
+        }
+    }
+
+    fn suspend(&mut self, var: Var, value: &'a Expr) {
+        match value.as_lambda() {
+            Some(Lambda { params, body }) => self.close(var, params, body),
+            None => {
+                self.close(var, &[], value);
+                self.is_new_thunk[var] = true;
+            }
+        }
+    }
+
+    /// Inside its own code, `var` is the closure or thunk that is running, so recursion captures nothing.
+    fn close(&mut self, var: Var, params: &[Var], body: &'a Expr) {
+        let function = self.function(format!("{}.{}", self.owner, self.variables.name(var)), Some(var), params, body);
+        let fields = function.captured.iter().copied().map(Operand::Var).collect();
+        let id = self.functions.push(function);
+        self.allocate(var, Sort::Code(id), fields);
+    }
+
+    fn allocate(&mut self, var: Var, sort: Sort, fields: Vec<Operand>) {
+        let object = Object { sort, fields };
+        // A closed thunk is still made afresh: as a static object it would keep its value for the whole run.
+        let is_thunk = matches!(sort, Sort::Code(id) if self.functions[id].params.is_empty());
+        if !is_thunk && object.fields.iter().all(|field| field.as_var().is_none()) {
+            self.aliases[var] = Some(Operand::Static(self.statics.push(object)));
+        } else {
+            self.statements.push(Statement::Allocate { objects: vec![(var, object)], live: Vec::new() });
+        }
+    }
+
+    fn push_join(&mut self, label: Var, params: Vec<Var>, body: Body) {
+        self.statements.push(Statement::Join { label, params, live: Vec::new(), body });
+    }
+
+    fn assign(&mut self, var: Var, step: Step) {
+        self.statements.push(Statement::Assign { var, step, live: Vec::new() });
+    }
+
+    fn compute(&mut self, step: Step, kind: Kind) -> Operand {
+        let var = self.fresh(kind);
+        self.assign(var, step);
+        Operand::Var(var)
+    }
+
+    fn fresh(&mut self, kind: Kind) -> Var {
+        let var = self.variables.fresh();
+        self.kinds.vars[var] = kind;
+        var
+    }
+
+    fn operands(&mut self, atoms: &[Atom]) -> Vec<Operand> {
+        atoms.iter().map(|&atom| self.operand(atom)).collect()
+    }
+
+    fn operand(&mut self, atom: Atom) -> Operand {
+        match atom {
+            Atom::Var(var) => self.aliases[var].unwrap_or(Operand::Var(var)),
+            Atom::Global(global) => Operand::Static(self.object(global)),
+            Atom::Number(number) => Operand::Number(number),
+            Atom::Constant(constructor) => Operand::Constant(constructor),
+            Atom::Type => Operand::Type,
+        }
+    }
+
+    fn object(&mut self, global: Global) -> StaticId {
+        if let Some(id) = self.global_objects[global] {
+            return id;
+        }
+        let sort = match self.source.definitions[global].body.bare() {
+            Some(Tail::Construct(constructor, _)) => Sort::Constructor(*constructor),
+            Some(Tail::Succ(_)) => Sort::Successor,
+            _ => Sort::Code(self.code(global)),
+        };
+        let id = self.statics.push(Object { sort, fields: Vec::new() });
+        if !matches!(sort, Sort::Code(_)) {
+            self.waiting.push(Job::Fields(global, id));
+        }
+        *self.global_objects[global].insert(id)
+    }
+
+    fn code(&mut self, global: Global) -> FunctionId {
+        *self.global_code[global].get_or_insert_with(|| {
+            let id = self.functions.push(Function::default());
+            self.waiting.push(Job::Code(global, id));
+            id
+        })
+    }
+}

@@ -1,0 +1,246 @@
+//! Turns the elaborated core, as it was written, into the untyped language.
+//!
+//! Irrelevant binders, arguments and fields vanish. A type becomes [`Atom::Type`], which keeps its place among the
+//! arguments, because a polymorphic caller cannot know that it passes a type. Proofs stay, and are evaluated.
+
+use std::rc::Rc;
+
+use pifc_core::entry::{Entry, Shape};
+use pifc_core::interpret::hole_message;
+use pifc_core::program::{self as core, ConstructorId, GlobalId};
+use pifc_core::term::{self, HoleKind, Name, Relevance, Term};
+use pifc_frontend::SourceMap;
+use rustc_hash::FxHashMap;
+
+use crate::interface::{Constructor, Interface};
+use crate::ir::{Arithmetic, Atom, Binding, Branch, Case, Expr, Global, Pattern, Program, Stop, Tail, Var, deeper};
+
+/// Erases the entry points, and the definitions that they need at run time.
+pub fn erase(core: &core::Program, sources: &SourceMap, entries: &[Entry]) -> Program {
+    let interface = Interface::new(core, entries);
+    let mut eraser = Eraser {
+        core,
+        sources,
+        program: Program {
+            definitions: Default::default(),
+            entries: Vec::new(),
+            variables: Default::default(),
+            interface,
+        },
+        globals: FxHashMap::default(),
+        waiting: Vec::new(),
+        scope: Vec::new(),
+        bindings: Vec::new(),
+    };
+    entries.iter().for_each(|entry| eraser.entry(entry));
+    while let Some((id, global)) = eraser.waiting.pop() {
+        eraser.definition(&core[id], global);
+    }
+    eraser.program
+}
+
+struct Eraser<'a> {
+    core: &'a core::Program,
+    sources: &'a SourceMap,
+    program: Program,
+    globals: FxHashMap<GlobalId, Global>,
+    waiting: Vec<(GlobalId, Global)>,
+    /// What each variable of the core stands for, the innermost last.
+    scope: Vec<Atom>,
+    /// The bindings of the expressions that are being built.
+    bindings: Vec<Binding>,
+}
+
+impl Eraser<'_> {
+    fn entry(&mut self, entry: &Entry) {
+        let params = self.program.variables.several(1 + entry.parameters.len());
+        let body = self.block(|this| {
+            let result = Tail::call(this.atom(&entry.term), Atom::all(&params[1..]));
+            match entry.shapes[entry.result] {
+                // Saying here that the printer will need the whole number lets the optimiser use machine words.
+                Shape::Number(_) => Tail::Total([Atom::ZERO, this.bind(None, result.into())]),
+                _ => result,
+            }
+        });
+        let global = self.program.define("entry", Tail::lambda(params, body));
+        self.program.entries.push(global);
+    }
+
+    fn definition(&mut self, source: &core::Global, global: Global) {
+        let body = source.body.as_ref().map_or_else(Expr::default, |body| self.expr(body));
+        let definition = &mut self.program.definitions[global];
+        definition.body = body;
+        definition.arithmetic = source.arithmetic.map(|known| Arithmetic {
+            op: known.op,
+            swapped: known.swapped,
+            law: None,
+            general: None,
+        });
+    }
+
+    fn expr(&mut self, term: &Rc<Term>) -> Expr {
+        self.block(|this| this.tail(term))
+    }
+
+    fn block(&mut self, build: impl FnOnce(&mut Self) -> Tail) -> Expr {
+        let start = self.bindings.len();
+        let tail = build(self);
+        Expr { bindings: self.bindings.split_off(start), tail }
+    }
+
+    fn tail(&mut self, term: &Rc<Term>) -> Tail {
+        let outer = self.scope.len();
+        let tail = deeper(|| self.step(term));
+        self.scope.truncate(outer);
+        tail
+    }
+
+    /// May leave the term's own variables in `scope`.
+    fn step(&mut self, term: &Rc<Term>) -> Tail {
+        match &**term {
+            Term::Var(index) => Tail::Return(self.scope[self.scope.len() - 1 - *index as usize]),
+            Term::Global(id) => Tail::Return(Atom::Global(self.global(*id))),
+            Term::Lam { .. } => self.lambda(term),
+            Term::App { .. } => self.application(term),
+            Term::Let { name, value, body } => {
+                let value = self.named_atom(Some(name), value);
+                self.scope.push(value);
+                self.tail(body)
+            }
+            Term::Fix { name, body, .. } => {
+                let var = self.enter(name);
+                let body = self.expr(body);
+                self.bindings.push(Binding::Rec(var, body));
+                Tail::Return(var.into())
+            }
+            Term::Annotated { term, .. } => self.tail(term),
+            Term::Type | Term::Pi { .. } | Term::Data { .. } | Term::Equal(..) => Tail::Return(Atom::Type),
+            Term::Con { constructor, args, .. } => self.construct(*constructor, args),
+            Term::Number { value, .. } => Tail::Return(Atom::Number(*value)),
+            Term::Case(case) => {
+                let mut branches: Vec<Branch> = case.branches.iter().map(|branch| self.branch(branch)).collect();
+                branches.extend(case.default.as_ref().map(|default| Branch::plain(Pattern::Any, self.expr(default))));
+                self.case(&case.scrutinee, branches, self.core[case.data].has_constraints)
+            }
+            Term::Refl { .. } => Tail::Return(Atom::Constant(self.program.interface.refl())),
+            Term::Subst { term, proof, .. } => {
+                let then = Branch::plain(Pattern::Any, self.expr(term));
+                self.case(proof, vec![then], true)
+            }
+            Term::Contra { proof, .. } => self.case(proof, Vec::new(), true),
+            Term::Hole { kind, span, .. } => Tail::Stop(match kind {
+                HoleKind::TrustMe | HoleKind::PrintMe => Stop::Hole(hole_message(*kind, *span, self.sources)),
+                HoleKind::Unreachable | HoleKind::Error => Stop::Unreachable,
+            }),
+        }
+    }
+
+    fn lambda(&mut self, mut term: &Rc<Term>) -> Tail {
+        let mut params = Vec::new();
+        while let Term::Lam { binder, takes_type, body, .. } = &**term {
+            match binder.relevance {
+                Relevance::Irrelevant => self.scope.push(Atom::Type),
+                // Every type erases to the same thing, so no closure needs to capture this one.
+                Relevance::Relevant if *takes_type => {
+                    params.push(self.program.variables.named(&binder.name));
+                    self.scope.push(Atom::Type);
+                }
+                Relevance::Relevant => params.push(self.enter(&binder.name)),
+            }
+            term = body;
+        }
+        if params.is_empty() { self.tail(term) } else { Tail::lambda(params, self.expr(term)) }
+    }
+
+    fn application(&mut self, mut term: &Rc<Term>) -> Tail {
+        let mut relevant = Vec::new();
+        while let Term::App { function, arg, takes_type } = &**term {
+            if arg.relevance == Relevance::Relevant {
+                relevant.push((&arg.term, *takes_type));
+            }
+            term = function;
+        }
+        if relevant.is_empty() {
+            return self.tail(term);
+        }
+        let function = self.atom(term);
+        let args = relevant.into_iter().rev().map(|(arg, is_type)| if is_type { Atom::Type } else { self.atom(arg) });
+        Tail::Apply(function, args.collect())
+    }
+
+    fn construct(&mut self, id: ConstructorId, args: &[term::Arg]) -> Tail {
+        let relevant = self.core[id].telescope.fields.iter().zip(args).filter(|(field, _)| is_relevant(field));
+        let fields: Vec<Atom> = relevant.map(|(_, arg)| self.atom(&arg.term)).collect();
+        match self.pattern(id) {
+            Pattern::Zero => Tail::Return(Atom::ZERO),
+            Pattern::Succ => Tail::Succ([Atom::ONE, fields[0]]),
+            _ if fields.is_empty() => Tail::Return(Atom::Constant(Constructor::of(id))),
+            _ => Tail::Construct(Constructor::of(id), fields),
+        }
+    }
+
+    fn case(&mut self, scrutinee: &Rc<Term>, branches: Vec<Branch>, is_guard: bool) -> Tail {
+        let (scrutinee, binder) = (self.expr(scrutinee), self.program.variables.fresh());
+        Tail::Case(Box::new(Case { scrutinee, binder, branches, is_guard }))
+    }
+
+    fn branch(&mut self, branch: &term::Branch) -> Branch {
+        let (outer, mut fields) = (self.scope.len(), Vec::new());
+        for (field, binder) in self.core[branch.constructor].telescope.fields.iter().zip(&branch.binders) {
+            if is_relevant(field) { fields.push(self.enter(&binder.name)) } else { self.scope.push(Atom::Type) }
+        }
+        let body = self.expr(&branch.body);
+        self.scope.truncate(outer);
+        Branch { pattern: self.pattern(branch.constructor), fields, body }
+    }
+
+    fn pattern(&self, id: ConstructorId) -> Pattern {
+        match self.core[self.core[id].data].number {
+            Some(number) if id == number.zero => Pattern::Zero,
+            Some(_) => Pattern::Succ,
+            None => Pattern::Constructor(Constructor::of(id)),
+        }
+    }
+
+    fn atom(&mut self, term: &Rc<Term>) -> Atom {
+        self.named_atom(None, term)
+    }
+
+    /// The parts of a value are bound beside it, so that nested constructors need no thunk.
+    fn named_atom(&mut self, name: Option<&Name>, term: &Rc<Term>) -> Atom {
+        let start = self.bindings.len();
+        match self.tail(term) {
+            Tail::Return(atom) => atom,
+            tail if tail.is_value() => self.bind(name, tail.into()),
+            tail => {
+                let bindings = self.bindings.split_off(start);
+                self.bind(name, Expr { bindings, tail })
+            }
+        }
+    }
+
+    fn bind(&mut self, name: Option<&Name>, value: Expr) -> Atom {
+        let variables = &mut self.program.variables;
+        let var = if let Some(name) = name { variables.named(name) } else { variables.fresh() };
+        self.bindings.push(Binding::Let(var, value));
+        var.into()
+    }
+
+    fn enter(&mut self, name: &Name) -> Var {
+        let var = self.program.variables.named(name);
+        self.scope.push(var.into());
+        var
+    }
+
+    fn global(&mut self, id: GlobalId) -> Global {
+        *self.globals.entry(id).or_insert_with(|| {
+            let global = self.program.define(self.core[id].name.clone(), Expr::default());
+            self.waiting.push((id, global));
+            global
+        })
+    }
+}
+
+fn is_relevant(field: &core::Field) -> bool {
+    field.binder.relevance == Relevance::Relevant
+}

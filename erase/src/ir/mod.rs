@@ -1,0 +1,353 @@
+//! The untyped language that erasure produces and the optimiser rewrites.
+//!
+//! It is lazy, and every argument is an [`Atom`], so each thunk is a `let`. Only [`Case`] waits for a value. Every
+//! variable is bound once in the whole program, so a pass can keep its facts in one table, with no scopes.
+
+mod graph;
+mod print;
+mod traverse;
+mod verify;
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use pifc_core::arithmetic::Operation;
+use pifc_core::term::Name;
+
+pub(crate) use self::graph::Component;
+pub(crate) use self::print::{Listing, separated};
+pub(crate) use self::traverse::deeper;
+pub(crate) use self::verify::require;
+use crate::interface::{Constructor, Interface};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Var(u32);
+entity_impl!(Var, "v");
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Global(u32);
+entity_impl!(Global, "g");
+
+pub struct Program {
+    pub(crate) definitions: PrimaryMap<Global, Definition>,
+    /// One function for each entry point. Its first parameter is unused, so that it is never a shared thunk.
+    pub(crate) entries: Vec<Global>,
+    pub(crate) variables: Variables,
+    pub(crate) interface: Interface,
+}
+
+pub(crate) struct Definition {
+    pub name: Name,
+    pub body: Expr,
+    pub arithmetic: Option<Arithmetic>,
+}
+
+/// Applied to two numerals, the definition gives `first op second`, or `second op first` if `swapped`.
+#[derive(Clone, Copy)]
+pub(crate) struct Arithmetic {
+    pub op: Operation,
+    pub swapped: bool,
+    pub law: Option<Law>,
+    /// Where this definition covers only some operands, the one that covers all.
+    pub general: Option<Global>,
+}
+
+/// An equation that holds for any `x` and `y`, evaluated or not, so that many `Succ`s can be passed in one step.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Law {
+    /// `f (Succ x) (Succ y) = f x y`
+    Cancel,
+    /// `f (Succ x) (Succ y) = Succ (f x y)`
+    LiftBoth,
+    /// `f (Succ x) y = Succ (f x y)` and `f 0 y = y`, where `x` is the argument at this position.
+    Lift(usize),
+    /// `f (Succ x) y = f x (Succ y)`, where `x` is the argument at this position.
+    Shift(usize),
+}
+
+/// The source of fresh variables. Their names serve only to make listings readable.
+#[derive(Default)]
+pub(crate) struct Variables(PrimaryMap<Var, Option<Name>>);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Atom {
+    Var(Var),
+    Global(Global),
+    Number(u64),
+    /// A constructor without fields.
+    Constant(Constructor),
+    /// What every type erases to. Applied to anything, it gives itself.
+    Type,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Expr {
+    pub bindings: Vec<Binding>,
+    pub tail: Tail,
+}
+
+#[derive(Clone)]
+pub(crate) enum Binding {
+    /// Evaluated when it is first needed.
+    Let(Var, Expr),
+    /// The same, but the expression sees the variable.
+    Rec(Var, Expr),
+    /// A label. Only a [`Tail::Jump`] in tail position uses it, so it needs no closure and no return address.
+    Join(Var, Lambda),
+}
+
+#[derive(Clone)]
+pub(crate) enum Tail {
+    /// Evaluates the atom.
+    Return(Atom),
+    Lambda(Box<Lambda>),
+    Construct(Constructor, Vec<Atom>),
+    /// `[count, rest]`: `Succ` around `rest`, as many times as the word `count` says, and at least once.
+    Succ([Atom; 2]),
+    Apply(Atom, Vec<Atom>),
+    /// `[sum, number]`: evaluates the number in full and adds the word `sum`, which gives a word.
+    Total([Atom; 2]),
+    Case(Box<Case>),
+    Try(Box<Try>),
+    Jump(Var, Vec<Atom>),
+    Stop(Stop),
+}
+
+#[derive(Clone)]
+pub(crate) struct Lambda {
+    pub params: Vec<Var>,
+    pub body: Expr,
+}
+
+/// Evaluates the scrutinee, names its value, and takes the first branch that fits. One of them does.
+#[derive(Clone)]
+pub(crate) struct Case {
+    pub scrutinee: Expr,
+    pub binder: Var,
+    pub branches: Vec<Branch>,
+    /// The branches may be well typed only because the scrutinee has a value, as after a `subst`.
+    pub is_guard: bool,
+}
+
+#[derive(Clone)]
+pub(crate) struct Branch {
+    pub pattern: Pattern,
+    pub fields: Vec<Var>,
+    pub body: Expr,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pattern {
+    Constructor(Constructor),
+    Zero,
+    Succ,
+    Any,
+}
+
+/// Does something quick if the operands allow it as they are. It evaluates nothing.
+#[derive(Clone)]
+pub(crate) struct Try {
+    pub attempt: Attempt,
+    pub operands: Vec<Atom>,
+    pub results: Vec<Var>,
+    pub success: Expr,
+    pub failure: Expr,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Attempt {
+    /// Needs two words, and a result that fits in one.
+    Compute(Operation),
+    /// Needs a value that has been evaluated already, and gives it.
+    Peek,
+    /// Gives the same number, with the `Succ`s that have been evaluated merged. It never fails.
+    Settle,
+    /// Needs an evaluated number other than zero, and gives the `count` and `rest` of a [`Tail::Succ`].
+    Split,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum Stop {
+    /// `TRUSTME` or `PRINTME`, with the message to show.
+    Hole(String),
+    Overflow,
+    /// The types rule this out.
+    Unreachable,
+}
+
+impl Default for Tail {
+    fn default() -> Tail {
+        Tail::Stop(Stop::Unreachable)
+    }
+}
+
+impl Program {
+    pub(crate) fn define(&mut self, name: impl Into<Name>, body: impl Into<Expr>) -> Global {
+        self.definitions.push(Definition { name: name.into(), body: body.into(), arithmetic: None })
+    }
+
+    /// Defines something that is derived from `origin`, and named after it.
+    pub(crate) fn derive(&mut self, origin: Global, suffix: &str, body: impl Into<Expr>) -> Global {
+        self.define(format!("{}.{suffix}", self.definitions[origin].name), body)
+    }
+
+    pub(crate) fn function(&self, global: Global) -> Option<&Lambda> {
+        self.definitions[global].body.as_lambda()
+    }
+
+    /// The callee and the arguments, if the tail gives a top-level function at least all its arguments.
+    pub(crate) fn saturated_call<'a>(&'a self, tail: &'a Tail) -> Option<(Global, &'a Lambda, &'a [Atom])> {
+        let Tail::Apply(Atom::Global(callee), args) = tail else { return None };
+        let lambda = self.function(*callee).filter(|lambda| lambda.params.len() <= args.len())?;
+        Some((*callee, lambda, args))
+    }
+
+    pub(crate) fn take_body(&mut self, global: Global) -> Expr {
+        std::mem::take(&mut self.definitions[global].body)
+    }
+}
+
+impl Variables {
+    pub fn fresh(&mut self) -> Var {
+        self.0.push(None)
+    }
+
+    pub fn several(&mut self, count: usize) -> Vec<Var> {
+        (0..count).map(|_| self.fresh()).collect()
+    }
+
+    pub fn named(&mut self, name: &Name) -> Var {
+        self.0.push(Some(name.clone()).filter(|name| &**name != "_"))
+    }
+
+    pub fn like(&mut self, var: Var) -> Var {
+        self.0.push(self.0[var].clone())
+    }
+
+    pub fn name(&self, var: Var) -> &str {
+        self.0[var].as_deref().unwrap_or("t")
+    }
+}
+
+impl Atom {
+    pub const ZERO: Atom = Atom::Number(0);
+    pub const ONE: Atom = Atom::Number(1);
+
+    pub fn all(vars: &[Var]) -> Vec<Atom> {
+        vars.iter().copied().map(Atom::Var).collect()
+    }
+
+    pub fn as_var(self) -> Option<Var> {
+        if let Atom::Var(var) = self { Some(var) } else { None }
+    }
+
+    pub fn as_number(self) -> Option<u64> {
+        if let Atom::Number(number) = self { Some(number) } else { None }
+    }
+
+    pub fn as_global(self) -> Option<Global> {
+        if let Atom::Global(global) = self { Some(global) } else { None }
+    }
+}
+
+impl Expr {
+    pub fn with(binding: Binding, tail: Tail) -> Expr {
+        Expr { bindings: vec![binding], tail }
+    }
+
+    /// The tail, if there is nothing else.
+    pub fn bare(&self) -> Option<&Tail> {
+        self.bindings.is_empty().then_some(&self.tail)
+    }
+
+    pub fn as_lambda(&self) -> Option<&Lambda> {
+        if let Some(Tail::Lambda(lambda)) = self.bare() { Some(lambda) } else { None }
+    }
+
+    pub fn as_lambda_mut(&mut self) -> Option<&mut Lambda> {
+        if let (Tail::Lambda(lambda), []) = (&mut self.tail, &self.bindings[..]) { Some(lambda) } else { None }
+    }
+
+    pub fn as_atom(&self) -> Option<Atom> {
+        if let Some(Tail::Return(atom)) = self.bare() { Some(*atom) } else { None }
+    }
+
+    /// Whether a `let` of this needs no thunk.
+    pub fn is_value(&self) -> bool {
+        self.bare().is_some_and(Tail::is_value)
+    }
+
+    /// Whether this is a single step, with no expression inside it.
+    pub fn is_leaf(&self) -> bool {
+        self.bare().is_some_and(|tail| !matches!(tail, Tail::Lambda(_) | Tail::Case(_) | Tail::Try(_)))
+    }
+}
+
+impl Tail {
+    pub fn is_value(&self) -> bool {
+        matches!(self, Tail::Lambda(_) | Tail::Construct(..) | Tail::Succ(_))
+    }
+
+    pub fn lambda(params: Vec<Var>, body: impl Into<Expr>) -> Tail {
+        Tail::Lambda(Box::new(Lambda { params, body: body.into() }))
+    }
+
+    /// An application, unless there are no arguments.
+    pub fn call(function: Atom, args: Vec<Atom>) -> Tail {
+        if args.is_empty() { Tail::Return(function) } else { Tail::Apply(function, args) }
+    }
+
+    pub fn case(scrutinee: impl Into<Expr>, binder: Var, branches: Vec<Branch>) -> Tail {
+        Tail::Case(Box::new(Case { scrutinee: scrutinee.into(), binder, branches, is_guard: false }))
+    }
+
+    /// Evaluates `value`, names it, and goes on.
+    pub fn force(binder: Var, value: impl Into<Expr>, then: impl Into<Expr>) -> Tail {
+        Tail::case(value, binder, vec![Branch::plain(Pattern::Any, then)])
+    }
+
+    pub fn attempt(
+        attempt: Attempt,
+        operands: Vec<Atom>,
+        results: Vec<Var>,
+        success: impl Into<Expr>,
+        failure: impl Into<Expr>,
+    ) -> Tail {
+        Tail::Try(Box::new(Try { attempt, operands, results, success: success.into(), failure: failure.into() }))
+    }
+}
+
+impl Branch {
+    pub fn plain(pattern: Pattern, body: impl Into<Expr>) -> Branch {
+        Branch { pattern, fields: Vec::new(), body: body.into() }
+    }
+}
+
+impl Arithmetic {
+    /// Puts the arguments of a call in the order of the operation.
+    pub fn operands(self, first: Atom, second: Atom) -> Vec<Atom> {
+        if self.swapped { vec![second, first] } else { vec![first, second] }
+    }
+}
+
+impl From<Var> for Atom {
+    fn from(var: Var) -> Atom {
+        Atom::Var(var)
+    }
+}
+
+impl From<Tail> for Expr {
+    fn from(tail: Tail) -> Expr {
+        Expr { bindings: Vec::new(), tail }
+    }
+}
+
+impl From<Atom> for Expr {
+    fn from(atom: Atom) -> Expr {
+        Tail::Return(atom).into()
+    }
+}
+
+impl From<Lambda> for Expr {
+    fn from(lambda: Lambda) -> Expr {
+        Tail::Lambda(Box::new(lambda)).into()
+    }
+}

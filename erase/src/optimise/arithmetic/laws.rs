@@ -1,0 +1,129 @@
+//! Finds how an arithmetic definition treats operands that are only partly known, by simplifying it on such operands.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::ir::{Arithmetic, Atom, Binding, Branch, Expr, Global, Law, Pattern, Program, Tail, Var};
+use crate::optimise::simplify::Simplifier;
+
+/// The definition gives `answer`, without a look at its other argument, when the argument at `position` is zero.
+#[derive(Clone, Copy)]
+struct ZeroCase {
+    position: usize,
+    answer: Atom,
+    /// The definition without that case.
+    otherwise: Global,
+}
+
+pub fn study_arithmetic(program: &mut Program) {
+    let globals = program.reachable();
+    let mut zero_cases = FxHashMap::default();
+    for &global in &globals {
+        let is_binary = program.function(global).is_some_and(|lambda| lambda.params.len() == 2);
+        if let Some(arithmetic) = program.definitions[global].arithmetic.filter(|_| is_binary) {
+            let law = find_law(program, global);
+            program.definitions[global].arithmetic = Some(Arithmetic { law, ..arithmetic });
+            zero_cases.extend(find_zero_case(program, global, arithmetic).map(|found| (global, found)));
+        }
+    }
+    for global in globals {
+        test_for_zero_first(program, global, &zero_cases);
+    }
+}
+
+/// What is known of an argument.
+#[derive(Clone, Copy, PartialEq)]
+enum Given {
+    Nothing,
+    Zero,
+    Succ,
+}
+
+/// The definition applied to `x` or `0` or `Succ x`, and likewise for `y`, as a simplified expression in `x` and `y`.
+fn probe(program: &mut Program, global: Global, given: [Given; 2]) -> ([Atom; 2], Expr) {
+    let variables = &mut program.variables;
+    let (unknowns, args, function) = (variables.several(2), variables.several(2), variables.fresh());
+    let mut bindings = vec![Binding::Let(function, program.definitions[global].body.copy(variables))];
+    bindings.extend((0..2).map(|position| {
+        let value = match given[position] {
+            Given::Nothing => Tail::Return(unknowns[position].into()),
+            Given::Zero => Tail::Return(Atom::ZERO),
+            Given::Succ => Tail::Succ([Atom::ONE, unknowns[position].into()]),
+        };
+        Binding::Let(args[position], value.into())
+    }));
+    let result =
+        Simplifier::new(variables).run(Expr { bindings, tail: Tail::Apply(function.into(), Atom::all(&args)) });
+    ([unknowns[0].into(), unknowns[1].into()], result)
+}
+
+fn only(position: usize, given: Given) -> [Given; 2] {
+    [0, 1].map(|other| if other == position { given } else { Given::Nothing })
+}
+
+fn find_law(program: &mut Program, global: Global) -> Option<Law> {
+    let is_call = |tail: &Tail, args: [Atom; 2]| matches!(tail, Tail::Apply(callee, given) if *callee == Atom::Global(global) && *given == args);
+    let is_succ = |tail: &Tail, rest: Atom| matches!(tail, Tail::Succ(parts) if *parts == [Atom::ONE, rest]);
+    let is_succ_of_call = |expr: &Expr, args| {
+        only_let(expr).is_some_and(|(var, value)| is_call(value, args) && is_succ(&expr.tail, var.into()))
+    };
+
+    for position in 0..2 {
+        let (unknowns, base) = probe(program, global, only(position, Given::Zero));
+        let zero_is_unit = base.as_atom() == Some(unknowns[1 - position]);
+        let (mut args, step) = probe(program, global, only(position, Given::Succ));
+        if zero_is_unit && is_succ_of_call(&step, args) {
+            return Some(Law::Lift(position));
+        }
+        if let Some((var, value)) = only_let(&step)
+            && is_succ(value, std::mem::replace(&mut args[1 - position], var.into()))
+            && is_call(&step.tail, args)
+        {
+            return Some(Law::Shift(position));
+        }
+    }
+    let (args, step) = probe(program, global, [Given::Succ; 2]);
+    let cancels = step.bare().is_some_and(|tail| is_call(tail, args));
+    cancels.then_some(Law::Cancel).or(is_succ_of_call(&step, args).then_some(Law::LiftBoth))
+}
+
+fn only_let(expr: &Expr) -> Option<(Var, &Tail)> {
+    if let [Binding::Let(var, value)] = &expr.bindings[..] { Some((*var, value.bare()?)) } else { None }
+}
+
+fn find_zero_case(program: &mut Program, global: Global, arithmetic: Arithmetic) -> Option<ZeroCase> {
+    let (position, answer) = (0..2).find_map(|position| {
+        let answer = probe(program, global, only(position, Given::Zero)).1.as_atom()?;
+        matches!(answer, Atom::Number(_) | Atom::Constant(_)).then_some((position, answer))
+    })?;
+    let variables = &mut program.variables;
+    let mut copy = program.definitions[global].body.copy(variables);
+    let lambda = copy.as_lambda_mut()?;
+    let branch =
+        Branch { pattern: Pattern::Succ, fields: variables.several(1), body: std::mem::take(&mut lambda.body) };
+    lambda.body = Tail::case(Atom::Var(lambda.params[position]), variables.fresh(), vec![branch]).into();
+    let otherwise = program.derive(global, "positive", copy);
+    program.definitions[otherwise].arithmetic = Some(Arithmetic { general: Some(global), ..arithmetic });
+    Some(ZeroCase { position, answer, otherwise })
+}
+
+/// `mult n (f x)` does not need `f x` if `n` is zero. Once that is ruled out it does, and so needs no thunk for it.
+fn test_for_zero_first(program: &mut Program, global: Global, zero_cases: &FxHashMap<Global, ZeroCase>) {
+    let mut thunks = FxHashSet::default();
+    program.definitions[global].body.walk_mut(&mut |expr| {
+        thunks.extend(expr.bindings.iter().filter_map(|binding| match binding {
+            Binding::Let(var, value) if !value.is_value() => Some(Atom::Var(*var)),
+            _ => None,
+        }));
+        let Tail::Apply(Atom::Global(callee), args) = &mut expr.tail else { return };
+        let Some(&ZeroCase { position, answer, otherwise }) = zero_cases.get(callee).filter(|_| args.len() == 2) else {
+            return;
+        };
+        if let Atom::Number(1..) = args[position] {
+            *callee = otherwise;
+        } else if thunks.contains(&args[1 - position]) {
+            let call = Tail::Apply(Atom::Global(otherwise), args.clone());
+            let branches = vec![Branch::plain(Pattern::Zero, answer), Branch::plain(Pattern::Any, call)];
+            expr.tail = Tail::case(args[position], program.variables.fresh(), branches);
+        }
+    });
+}

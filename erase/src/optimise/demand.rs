@@ -1,0 +1,202 @@
+//! Strictness analysis: which variables an expression is sure to evaluate, and which numbers it is sure to need in full.
+//!
+//! What a function needs depends on what is needed of it. `plus m n` evaluates only `m` to find its head, but if all
+//! of its result is needed, so is all of `m` and of `n`. So each function has two signatures.
+//!
+//! A loop needs everything, since evaluating more first cannot make it print a value. A hole needs nothing, so that a
+//! run which reaches one says so.
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Atom, Binding, Case, Expr, Global, Pattern, Program, Stop, Tail, Var, deeper};
+
+/// Forgetting a need is safe, and keeps the analysis linear.
+const MOST_NEEDS: usize = 48;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Demand {
+    #[default]
+    Lazy,
+    Head,
+    /// Every `Succ` of a number, down to `Zero`.
+    Full,
+}
+
+#[derive(Clone)]
+enum Needs {
+    Loops,
+    These(Vec<(Var, Demand)>),
+}
+
+#[derive(Default)]
+pub struct Demands {
+    /// The demand on each parameter, given that on the result. A function that never returns has no entry.
+    signatures: FxHashMap<(Global, Demand), Vec<Demand>>,
+    /// For a `let`, the demand on its value. For the binder of a `case`, the demand on the scrutinee.
+    bound: SecondaryMap<Var, Demand>,
+    labels: FxHashMap<Var, (Vec<Demand>, Needs)>,
+}
+
+impl Demands {
+    /// Finds the signatures, starting from the guess that every function loops.
+    pub fn new(program: &Program) -> Demands {
+        let mut demands = Demands::default();
+        for component in program.components() {
+            loop {
+                let mut has_changed = false;
+                for &global in &component.members {
+                    has_changed |= demands.revise(program, global, Demand::Head);
+                    has_changed |= demands.revise(program, global, Demand::Full);
+                }
+                if !has_changed || !component.is_recursive {
+                    break;
+                }
+            }
+        }
+        demands
+    }
+
+    /// What a call, with all its arguments, demands of each.
+    pub fn of_call(&self, callee: Global, result: Demand) -> &[Demand] {
+        self.signatures.get(&(callee, result)).map_or(&[], Vec::as_slice)
+    }
+
+    /// The demand on a variable, as the last analysis of the expression that binds it found.
+    pub fn on(&self, var: Var) -> Demand {
+        self.bound[var]
+    }
+
+    pub fn analyse(&mut self, program: &Program, expr: &Expr, result: Demand) {
+        self.expr(program, expr, result);
+    }
+
+    /// Returns whether the signature changed. It can only weaken, so the search ends.
+    fn revise(&mut self, program: &Program, global: Global, result: Demand) -> bool {
+        let Some(lambda) = program.function(global) else { return false };
+        let mut needs = self.expr(program, &lambda.body, result);
+        if let Needs::Loops = needs {
+            return false;
+        }
+        let mut found: Vec<Demand> = lambda.params.iter().map(|&param| needs.remove(param)).collect();
+        found.iter_mut().zip(self.of_call(global, result)).for_each(|(new, &old)| *new = old.min(*new));
+        self.signatures.insert((global, result), found.clone()) != Some(found)
+    }
+
+    fn expr(&mut self, program: &Program, expr: &Expr, result: Demand) -> Needs {
+        deeper(|| {
+            for binding in &expr.bindings {
+                if let Binding::Join(label, handler) = binding {
+                    let mut needs = self.expr(program, &handler.body, result);
+                    let params = handler.params.iter().map(|&param| needs.remove(param)).collect();
+                    self.labels.insert(*label, (params, needs));
+                }
+            }
+            let mut needs = self.tail(program, &expr.tail, result);
+            for binding in expr.bindings.iter().rev() {
+                let (Binding::Let(var, value) | Binding::Rec(var, value)) = binding else { continue };
+                let demand = needs.remove(*var);
+                self.bound[*var] = if let Binding::Let(..) = binding { demand } else { Demand::Lazy };
+                let inner = self.expr(program, value, self.bound[*var].max(Demand::Head));
+                if self.bound[*var] != Demand::Lazy {
+                    needs = needs.and(inner);
+                }
+            }
+            needs
+        })
+    }
+
+    fn tail(&mut self, program: &Program, tail: &Tail, result: Demand) -> Needs {
+        match tail {
+            Tail::Return(atom) => Needs::of(&[*atom], &[result]),
+            Tail::Succ([_, rest]) if result == Demand::Full => Needs::of(&[*rest], &[result]),
+            Tail::Total([_, number]) => Needs::of(&[*number], &[Demand::Full]),
+            Tail::Lambda(lambda) => {
+                self.expr(program, &lambda.body, Demand::Head);
+                Needs::NOTHING
+            }
+            Tail::Apply(function, _) => match program.saturated_call(tail) {
+                Some((callee, lambda, args)) => {
+                    let result = if args.len() == lambda.params.len() { result } else { Demand::Head };
+                    let signature = self.signatures.get(&(callee, result));
+                    signature.map_or(Needs::Loops, |demands| Needs::of(args, demands))
+                }
+                None => Needs::of(&[*function], &[Demand::Head]),
+            },
+            Tail::Case(case) => self.case(program, case, result),
+            Tail::Try(attempt) => {
+                let mut success = self.expr(program, &attempt.success, result);
+                attempt.results.iter().for_each(|&var| _ = success.remove(var));
+                success.or(self.expr(program, &attempt.failure, result))
+            }
+            Tail::Jump(label, args) => {
+                let (params, needs) = &self.labels[label];
+                needs.clone().and(Needs::of(args, params))
+            }
+            Tail::Stop(Stop::Unreachable) => Needs::Loops,
+            Tail::Construct(..) | Tail::Succ(_) | Tail::Stop(_) => Needs::NOTHING,
+        }
+    }
+
+    fn case(&mut self, program: &Program, case: &Case, result: Demand) -> Needs {
+        let (mut needs, mut is_always_full, mut is_number) = (Needs::Loops, true, false);
+        for branch in &case.branches {
+            let mut inner = self.expr(program, &branch.body, result);
+            let whole = inner.remove(case.binder);
+            let fields: Vec<Demand> = branch.fields.iter().map(|&field| inner.remove(field)).collect();
+            let is_full = whole == Demand::Full
+                || branch.pattern == Pattern::Zero
+                || (branch.pattern == Pattern::Succ && fields == [Demand::Full]);
+            is_number |= is_full;
+            is_always_full &= is_full || matches!(inner, Needs::Loops);
+            needs = needs.or(inner);
+        }
+        // What is a number after a cast may be anything before it, so it cannot be added up ahead of the proof.
+        if let (true, Needs::These(needs)) = (case.is_guard, &mut needs) {
+            needs.iter_mut().for_each(|(_, demand)| *demand = Demand::Head);
+        }
+        self.bound[case.binder] = if is_number && is_always_full { Demand::Full } else { Demand::Head };
+        needs.and(self.expr(program, &case.scrutinee, self.bound[case.binder]))
+    }
+}
+
+impl Needs {
+    const NOTHING: Needs = Needs::These(Vec::new());
+
+    fn of(atoms: &[Atom], demands: &[Demand]) -> Needs {
+        let needed = atoms.iter().zip(demands).filter(|&(_, &demand)| demand != Demand::Lazy);
+        Needs::NOTHING.and(Needs::These(needed.filter_map(|(atom, &demand)| Some((atom.as_var()?, demand))).collect()))
+    }
+
+    /// Takes out a variable whose scope ends. Where nothing is returned there is no gain in evaluating it early.
+    fn remove(&mut self, var: Var) -> Demand {
+        let Needs::These(needs) = self else { return Demand::Lazy };
+        needs.iter().position(|&(other, _)| other == var).map_or(Demand::Lazy, |index| needs.remove(index).1)
+    }
+
+    /// Both run.
+    fn and(self, other: Needs) -> Needs {
+        let (Needs::These(mut needs), Needs::These(more)) = (self, other) else { return Needs::Loops };
+        for (var, demand) in more {
+            match needs.iter_mut().find(|(other, _)| *other == var) {
+                Some((_, known)) => *known = demand.max(*known),
+                None => needs.push((var, demand)),
+            }
+        }
+        needs.drain(..needs.len().saturating_sub(MOST_NEEDS));
+        Needs::These(needs)
+    }
+
+    /// One of them runs.
+    fn or(self, other: Needs) -> Needs {
+        match (self, other) {
+            (Needs::Loops, needs) | (needs, Needs::Loops) => needs,
+            (Needs::These(left), Needs::These(right)) => {
+                let common = |(var, demand): (Var, Demand)| {
+                    right.iter().find(|&&(other, _)| other == var).map(|&(_, also)| (var, demand.min(also)))
+                };
+                Needs::These(left.into_iter().filter_map(common).collect())
+            }
+        }
+    }
+}

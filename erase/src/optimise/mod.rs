@@ -1,0 +1,58 @@
+//! The optimiser: one list of passes over the whole program. Each keeps laziness and sharing as they were.
+
+mod arithmetic;
+mod arity;
+mod demand;
+mod lift;
+mod localise;
+mod occurrences;
+mod parameters;
+mod saturate;
+mod simplify;
+mod sink;
+mod speculate;
+mod strictness;
+
+use crate::ir::Program;
+
+pub struct Pass {
+    pub name: &'static str,
+    pub run: fn(&mut Program),
+}
+
+const SIMPLIFY: Pass = Pass { name: "simplify", run: simplify::simplify };
+const RAISE_ARITY: Pass = Pass { name: "raise arity", run: arity::raise_arity };
+const LIFT_LAMBDAS: Pass = Pass { name: "lift lambdas", run: lift::lift_lambdas };
+const DROP_PARAMETERS: Pass = Pass { name: "drop parameters", run: parameters::drop_parameters };
+const SINK_BINDINGS: Pass = Pass { name: "sink bindings", run: sink::sink_bindings };
+const LOCALISE_CONSTANTS: Pass = Pass { name: "localise constants", run: localise::localise_constants };
+
+/// What `-O0` runs. It makes nothing faster, but lets a stream be freed as it is printed.
+pub const ESSENTIAL_PASSES: &[Pass] = &[LOCALISE_CONSTANTS];
+
+/// What `-O1` runs. Most passes only make an opening, which the simplifier then takes.
+pub const ALL_PASSES: &[Pass] = &[
+    // Turn higher-order code into first-order loops.
+    SIMPLIFY,
+    RAISE_ARITY,
+    LOCALISE_CONSTANTS,
+    SIMPLIFY,
+    LIFT_LAMBDAS,
+    SIMPLIFY,
+    RAISE_ARITY,
+    SIMPLIFY,
+    Pass { name: "saturate calls", run: saturate::saturate_calls },
+    LIFT_LAMBDAS,
+    SIMPLIFY,
+    DROP_PARAMETERS,
+    // Take the laziness out of those loops, and put their numbers in machine words.
+    Pass { name: "study arithmetic", run: arithmetic::study_arithmetic },
+    SINK_BINDINGS,
+    SIMPLIFY,
+    Pass { name: "evaluate early", run: strictness::evaluate_early },
+    Pass { name: "expand arithmetic", run: arithmetic::expand_arithmetic },
+    DROP_PARAMETERS,
+    SIMPLIFY,
+    SINK_BINDINGS,
+    Pass { name: "speculate", run: speculate::speculate },
+];

@@ -1,0 +1,138 @@
+//! Where a function meets its arguments: beta reduction, and the choice of what to inline.
+
+use std::rc::Rc;
+
+use super::context::{Context, Frame};
+use super::specialise::Template;
+use super::{Meaning, Simplifier, compute};
+use crate::ir::{Arithmetic, Atom, Expr, Lambda, Pattern, Tail};
+
+// Sizes, in steps, up to which a function is inlined.
+const ANYWHERE: usize = 8;
+const WHERE_SOMETHING_IS_KNOWN: usize = 60;
+const AT_ITS_ONLY_USE: usize = 300;
+
+#[derive(Default)]
+pub struct Function {
+    pub arity: usize,
+    /// The lambda, if it may be inlined.
+    pub source: Option<Expr>,
+    size: usize,
+    is_used_once: bool,
+    pub template: Option<Template>,
+    pub arithmetic: Option<Arithmetic>,
+}
+
+impl Function {
+    /// A function that is called but never inlined, such as a recursive one.
+    pub(super) fn opaque(lambda: &Lambda) -> Meaning {
+        Function { arity: lambda.params.len(), ..Function::default() }.into()
+    }
+
+    pub(super) fn local(lambda: &Expr) -> Meaning {
+        Function::inlinable(lambda, false).into()
+    }
+
+    pub fn inlinable(lambda: &Expr, is_used_once: bool) -> Function {
+        let size = lambda.size_within(if is_used_once { AT_ITS_ONLY_USE } else { WHERE_SOMETHING_IS_KNOWN });
+        Function {
+            arity: lambda.as_lambda().map_or(0, |lambda| lambda.params.len()),
+            source: size.map(|_| lambda.clone()),
+            size: size.unwrap_or_default(),
+            is_used_once,
+            ..Function::default()
+        }
+    }
+
+    pub fn of_arity(arity: usize) -> Function {
+        Function { arity, ..Function::default() }
+    }
+}
+
+impl From<Function> for Meaning {
+    fn from(function: Function) -> Meaning {
+        Meaning::Function(Rc::new(function))
+    }
+}
+
+impl Simplifier<'_> {
+    pub(super) fn beta(&mut self, mut lambda: Lambda, mut args: Vec<Atom>, mut context: Context) -> Tail {
+        self.has_progressed = true;
+        if args.len() < lambda.params.len() {
+            // What is left of the lambda may run many times, so no argument can wait for its use there.
+            for (param, arg) in lambda.params.drain(..args.len()).zip(args) {
+                self.locals[param] = Meaning::Alias(self.atom(arg));
+            }
+            return self.expr(lambda.into(), context);
+        }
+        context.apply_to(args.split_off(lambda.params.len()));
+        lambda.params.into_iter().zip(args).for_each(|(param, arg)| self.pass(param, arg));
+        self.expr(lambda.body, context)
+    }
+
+    pub(super) fn call(&mut self, callee: Atom, args: Vec<Atom>, mut context: Context) -> Tail {
+        if callee == Atom::Type {
+            return self.enter(callee, context);
+        }
+        let function =
+            if let Meaning::Function(function) = self.meaning(callee) { function.clone() } else { Rc::default() };
+        if args.len() < function.arity {
+            return self.partial_call(callee, args, function.arity, context);
+        }
+        if let Some(source) = self.choose_source(&function, &args, &context) {
+            let copy = self.instantiate(source);
+            context.apply_to(args);
+            return self.expr(copy, context);
+        }
+        let args = self.atoms(args);
+        if let (Some(arithmetic), &[first, second]) = (function.arithmetic, &args[..])
+            && let Some(result) = compute(arithmetic.op, &arithmetic.operands(first, second))
+        {
+            return self.enter(result, context);
+        }
+        self.residual(Tail::Apply(callee, args), context)
+    }
+
+    /// Makes `f a` into `\x. f a x`, which is a value, and has a call with all its arguments.
+    fn partial_call(&mut self, callee: Atom, args: Vec<Atom>, arity: usize, context: Context) -> Tail {
+        self.has_progressed = true;
+        let params = self.variables.several(arity - args.len());
+        let args = [self.atoms(args), Atom::all(&params)].concat();
+        self.tail(Tail::lambda(params, Tail::Apply(callee, args)), context)
+    }
+
+    /// What to put in place of a call, if anything is worth it.
+    fn choose_source<'f>(&mut self, function: &'f Function, args: &[Atom], context: &Context) -> Option<&'f Expr> {
+        let (source, size) = match (&function.source, &function.template) {
+            (Some(source), _) => {
+                let is_matched = matches!(context.top(), Some(Frame::Case { case, .. })
+                    if case.branches.iter().any(|branch| branch.pattern != Pattern::Any));
+                let has_gain = is_matched || args.len() > function.arity || args.iter().any(|&arg| self.is_known(arg));
+                (function.size <= ANYWHERE || function.is_used_once || has_gain).then_some((source, function.size))?
+            }
+            (None, Some(template)) => {
+                let has_gain = template.called.iter().any(|&position| self.is_function(args[position]));
+                has_gain.then_some((&template.source, template.size))?
+            }
+            (None, None) => return None,
+        };
+        self.fuel = self.fuel.checked_sub(size)?;
+        Some(source)
+    }
+
+    fn is_known(&self, atom: Atom) -> bool {
+        match self.meaning(self.resolve(atom)) {
+            Meaning::Construct(..) | Meaning::Function(_) => true,
+            Meaning::Waiting(value) => value.tail.is_value() || self.is_function(atom),
+            _ => matches!(self.resolve(atom), Atom::Number(_) | Atom::Constant(_)),
+        }
+    }
+
+    fn is_function(&self, atom: Atom) -> bool {
+        match self.meaning(self.resolve(atom)) {
+            Meaning::Function(_) => true,
+            Meaning::Waiting(value) => value.as_lambda().is_some(),
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! Moves a `let` into the branches that use it, so that the others do not allocate it.
+//!
+//! In a branch its variable may have just one use, or be sure to be needed, and then there is no thunk at all.
+
+use std::mem::take;
+
+use crate::ir::{Atom, Binding, Expr, Program, Tail, Var, Variables};
+
+/// Larger expressions are left alone, which keeps the pass linear. Their branches are still visited.
+const LARGEST_SCOPE: usize = 200;
+/// A binding up to this size is copied if several branches use it.
+const LARGEST_COPY: usize = 4;
+
+pub fn sink_bindings(program: &mut Program) {
+    for global in program.reachable() {
+        program.definitions[global].body.walk_mut(&mut |expr| sink_here(expr, &mut program.variables));
+    }
+}
+
+fn sink_here(expr: &mut Expr, variables: &mut Variables) {
+    if expr.bindings.is_empty()
+        || !matches!(expr.tail, Tail::Case(_) | Tail::Try(_))
+        || expr.size_within(LARGEST_SCOPE).is_none()
+    {
+        return;
+    }
+    // The last binding goes first, since that may free the ones that it uses.
+    for index in (0..expr.bindings.len()).rev() {
+        let (earlier, later) = expr.bindings.split_at_mut(index + 1);
+        let Binding::Let(var, value) = &mut earlier[index] else { continue };
+        let Some(mut users) = users(*var, later, &mut expr.tail) else { continue };
+        if users.len() > 1 && value.size_within(LARGEST_COPY).is_none() {
+            continue;
+        }
+        let last = users.pop();
+        for user in users {
+            let copy = variables.like(*var);
+            user.map_atoms(|atom| if atom == Atom::Var(*var) { copy.into() } else { atom });
+            user.bindings.insert(0, Binding::Let(copy, value.copy(variables)));
+        }
+        if let Some(user) = last {
+            user.bindings.insert(0, Binding::Let(*var, take(value)));
+        }
+        expr.bindings.remove(index);
+    }
+}
+
+/// The parts that mention the variable, provided that no two of them can both run.
+fn users<'a>(var: Var, later: &'a mut [Binding], tail: &'a mut Tail) -> Option<Vec<&'a mut Expr>> {
+    if tail.atoms().any(|&atom| atom == var.into()) {
+        return None;
+    }
+    let mut sequential = Vec::new();
+    for binding in later {
+        match binding {
+            Binding::Join(_, handler) => sequential.push(&mut handler.body),
+            Binding::Let(_, value) | Binding::Rec(_, value) if value.mentions(var) => return None,
+            Binding::Let(..) | Binding::Rec(..) => {}
+        }
+    }
+    let mut alternatives: Vec<&mut Expr> = match tail {
+        Tail::Case(case) => {
+            sequential.push(&mut case.scrutinee);
+            case.branches.iter_mut().map(|branch| &mut branch.body).collect()
+        }
+        Tail::Try(attempt) => vec![&mut attempt.success, &mut attempt.failure],
+        _ => return None,
+    };
+    sequential.retain(|part| part.mentions(var));
+    alternatives.retain(|part| part.mentions(var));
+    match (sequential.len(), alternatives.len()) {
+        (0, _) => Some(alternatives),
+        (1, 0) => Some(sequential),
+        _ => None,
+    }
+}

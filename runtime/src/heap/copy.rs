@@ -1,0 +1,186 @@
+//! One collection: Cheney's algorithm, copying into the survivor space and the old space at once.
+//!
+//! A moved object leaves its new address in its header. For an evaluated object the tag marks that, as no header has
+//! one. For a thunk a tag would mean "updated", so the top bit marks it instead. Updated thunks are never copied:
+//! whatever pointed to one points to its value afterwards.
+
+use alloc::vec::Vec;
+
+use super::space::{Space, YoungSpaces};
+use crate::layout::{Info, Kind, SUCCESSOR_TAG, WORD_BYTES, YOUNG_WINDOW_BITS};
+use crate::numbers;
+use crate::word::Word;
+
+const MOVED_THUNK: u64 = 1 << 63;
+
+/// The addresses that are being emptied.
+#[derive(Clone, Copy)]
+struct Condemned {
+    window: u64,
+    /// The start of the survivor space that is being filled, the one part of the window that is spared.
+    survivors: u64,
+    old_start: u64,
+    old_bytes: u64,
+}
+
+impl Condemned {
+    fn is_young(self, word: Word) -> bool {
+        word.0 >> YOUNG_WINDOW_BITS == self.window
+    }
+
+    fn is_in_nursery(self, word: Word) -> bool {
+        word.0 >> (YOUNG_WINDOW_BITS - 1) == self.window << 1
+    }
+
+    fn is_spared(self, word: Word) -> bool {
+        (word.0 ^ self.survivors) >> (YOUNG_WINDOW_BITS - 2) == 0
+    }
+
+    /// Good for any word that was stored before this collection, since none of those points at a new survivor.
+    fn holds(self, word: Word) -> bool {
+        (self.is_young(word) || word.0.wrapping_sub(self.old_start) < self.old_bytes) && word.is_pointer()
+    }
+}
+
+pub struct Collection<'a> {
+    condemned: Condemned,
+    is_major: bool,
+    survivors: &'a mut Space,
+    old: &'a mut Space,
+    /// Objects before these addresses have had their fields updated.
+    survivors_scanned: usize,
+    old_scanned: usize,
+    remembered: &'a mut Vec<*mut Word>,
+}
+
+impl<'a> Collection<'a> {
+    pub fn new(
+        young: &'a mut YoungSpaces,
+        old: &'a mut Space,
+        condemned_old: Option<&Space>,
+        remembered: &'a mut Vec<*mut Word>,
+    ) -> Collection<'a> {
+        Collection {
+            condemned: Condemned {
+                window: young.nursery.start as u64 >> YOUNG_WINDOW_BITS,
+                survivors: young.survivors.start as u64,
+                old_start: condemned_old.map_or(0, |space| space.start as u64),
+                old_bytes: condemned_old.map_or(0, |space| space.used() as u64),
+            },
+            is_major: condemned_old.is_some(),
+            survivors_scanned: young.survivors.next,
+            old_scanned: old.next,
+            survivors: &mut young.survivors,
+            old,
+            remembered,
+        }
+    }
+
+    /// # Safety
+    /// The slot holds a live value, and is visited once.
+    #[inline(always)]
+    pub unsafe fn root(&mut self, slot: *mut Word) {
+        // SAFETY: promised by the caller.
+        unsafe { *slot = self.evacuate(*slot, false) }
+    }
+
+    /// Updates a slot outside the young window, which may be visited twice.
+    ///
+    /// # Safety
+    /// The slot holds a live value.
+    #[inline(always)]
+    pub unsafe fn old_root(&mut self, slot: *mut Word) {
+        // SAFETY: promised by the caller.
+        unsafe {
+            if !self.condemned.holds(*slot) || self.condemned.is_spared(*slot) {
+                return;
+            }
+            // A minor collection would find the object alive again next time, so it is promoted now.
+            *slot = self.evacuate(*slot, !self.is_major);
+            if self.condemned.is_spared(*slot) && (*slot).is_pointer() {
+                self.remembered.push(slot);
+            }
+        }
+    }
+
+    /// Copies everything that the objects copied so far can reach.
+    ///
+    /// # Safety
+    /// Every root that was given was live.
+    pub unsafe fn drain(&mut self) {
+        // SAFETY: between a scan pointer and the end of its space lie whole objects whose fields were live.
+        unsafe {
+            while self.old_scanned < self.old.next || self.survivors_scanned < self.survivors.next {
+                while self.old_scanned < self.old.next {
+                    fields(&mut self.old_scanned).for_each(|slot| self.old_root(slot));
+                }
+                while self.survivors_scanned < self.survivors.next {
+                    fields(&mut self.survivors_scanned).for_each(|slot| self.root(slot));
+                }
+            }
+        }
+    }
+
+    /// Returns where the value is after this collection.
+    #[inline(always)]
+    unsafe fn evacuate(&mut self, mut word: Word, promote: bool) -> Word {
+        // SAFETY: a condemned pointer that is live points to an object, or to the header that a moved one left.
+        unsafe {
+            let header = loop {
+                if !self.condemned.holds(word) {
+                    return word;
+                }
+                let header = word.header();
+                match (word.is_evaluated(), header.is_evaluated()) {
+                    (true, true) => return header,
+                    (false, true) => word = header,
+                    (false, false) if header.0 & MOVED_THUNK != 0 => return Word(header.0 ^ MOVED_THUNK),
+                    (_, false) => break header,
+                }
+            };
+            let info = &*(header.0 as *const Info);
+            if word.tag() == SUCCESSOR_TAG && info.kind == Kind::Successor {
+                let settled = self.settle(word);
+                if settled.is_number() {
+                    return settled;
+                }
+            }
+
+            let bytes = info.words as usize * WORD_BYTES;
+            let stays_young = !promote
+                && self.condemned.is_in_nursery(word)
+                && self.survivors.used() + bytes <= self.survivors.capacity;
+            let space = if stays_young { &mut *self.survivors } else { &mut *self.old };
+            let copy = Word(space.next as u64 | word.tag());
+            space.next += bytes;
+            *copy.object() = header;
+            for field in 0..info.words as usize - 1 {
+                // Volatile, because objects are too small to repay the vectorised loop that this would become.
+                copy.slot(field).write_volatile(word.field(field));
+            }
+            *word.object() = if word.is_evaluated() { copy } else { Word(copy.0 | MOVED_THUNK) };
+            copy
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn settle(&self, cell: Word) -> Word {
+        let condemned = self.condemned;
+        // SAFETY: only cells that have not moved are written, and they are still to be scanned, so need no barrier.
+        unsafe {
+            let is_intact =
+                |word: Word| condemned.holds(word) && !(word.is_evaluated() && word.header().is_evaluated());
+            numbers::settle(cell, is_intact, |_, _| {})
+        }
+    }
+}
+
+/// The fields of the object at `scan`, which is moved past it.
+#[inline(always)]
+unsafe fn fields(scan: &mut usize) -> impl Iterator<Item = *mut Word> + use<> {
+    let object = Word(*scan as u64);
+    // SAFETY: the caller points at a fresh copy, whose header is intact.
+    let words = unsafe { object.info() }.words as usize;
+    *scan += words * WORD_BYTES;
+    (0..words - 1).map(move |field| object.slot(field))
+}

@@ -1,0 +1,196 @@
+//! A precise, moving, generational collector: when to collect what, and how large each space is.
+//!
+//! Objects are born in the nursery, move to a survivor space if they outlive one collection, and to the old space
+//! if they outlive two. The wait matters in a lazy language: were the tail of a stream promoted at once, its update
+//! would make the whole next stretch of the stream reachable from the old space, and so on for ever.
+//!
+//! Every collection scans the whole stack. The nursery is kept at least half the stack's size, which keeps the
+//! total cost linear under deep recursion.
+
+mod copy;
+mod frames;
+mod space;
+mod statistics;
+
+use alloc::vec::Vec;
+use core::mem::{swap, take};
+
+use self::copy::Collection;
+use self::frames::FrameMaps;
+use self::space::{Space, YoungSpaces};
+use self::statistics::Statistics;
+use crate::layout::{Program, WORD_BYTES, YOUNG_WINDOW_BITS};
+use crate::limits::Limits;
+use crate::word::Word;
+use crate::{os, stop};
+
+/// The nursery is as small as a core's own cache while little survives, and grows up to the second size as more does.
+const SMALL_NURSERY: usize = 512 << 10;
+const LARGE_NURSERY: usize = 32 << 20;
+/// The bytes of nursery that each byte copied or scanned should buy.
+const NURSERY_PER_WORK: usize = 32;
+/// The old space may reach this multiple of its live data, plus the slack, before it is collected.
+const OLD_GROWTH: usize = 3;
+const OLD_SLACK: usize = 4 << 20;
+
+pub struct Heap {
+    program: &'static Program,
+    /// The heap pointer, while generated code is not running.
+    pub pointer: usize,
+    /// The runtime's own roots.
+    pub held: Vec<Word>,
+    young: YoungSpaces,
+    nursery_bytes: usize,
+    old: Space,
+    spare_old: Space,
+    /// The slots outside the young window that may point into it.
+    remembered: Vec<*mut Word>,
+    frame_maps: Option<FrameMaps>,
+    /// The size of the old space that calls for a major collection.
+    major_at: usize,
+    limit: usize,
+    stress: bool,
+    statistics: Statistics,
+}
+
+impl Heap {
+    pub fn new(program: &'static Program, limits: &Limits) -> Heap {
+        let reserve = || {
+            let young = YoungSpaces::reserve(limits.heap / 4, (limits.heap / 16).min(LARGE_NURSERY / 4))?;
+            let old_capacity = limits.heap / 2 + young.capacity();
+            Some((Space::reserve(None, old_capacity)?, Space::reserve(None, old_capacity)?, young))
+        };
+        let Some((old, spare_old, young)) = reserve() else { stop::cannot_reserve("heap", "PIFC_HEAP") };
+        let nursery_bytes = if limits.stress { 0 } else { SMALL_NURSERY.min(young.nursery.capacity) };
+        Heap {
+            program,
+            pointer: young.nursery.start + nursery_bytes,
+            held: Vec::new(),
+            young,
+            nursery_bytes,
+            old,
+            spare_old,
+            remembered: Vec::new(),
+            frame_maps: None,
+            major_at: if limits.stress { 0 } else { OLD_SLACK.min(limits.heap / 2) },
+            limit: limits.heap,
+            stress: limits.stress,
+            statistics: Statistics::new(),
+        }
+    }
+
+    /// Notes that `value` has been stored in `slot`.
+    pub fn remember(&mut self, slot: *mut Word, value: Word) {
+        let window = self.young.nursery.start >> YOUNG_WINDOW_BITS;
+        let is_young = |address: usize| address >> YOUNG_WINDOW_BITS == window;
+        if is_young(value.0 as usize) && value.is_pointer() && !is_young(slot as usize) {
+            self.remembered.push(slot);
+        }
+    }
+
+    /// Empties the nursery, and returns a heap pointer with at least `needed` bytes below it.
+    ///
+    /// # Safety
+    /// `frame` is a frame pointer of generated code that is waiting for this call.
+    pub unsafe fn collect(&mut self, frame: usize, heap_pointer: usize, needed: usize) -> usize {
+        let began = os::nanoseconds();
+        self.statistics.allocated += self.nursery_top() - heap_pointer;
+        let is_major = self.old.used() >= self.major_at;
+        let old_before = self.old.used();
+        if is_major {
+            swap(&mut self.old, &mut self.spare_old);
+        }
+        swap(&mut self.young.survivors, &mut self.young.spare);
+
+        // SAFETY: promised by the caller.
+        let root_bytes = unsafe { self.copy_live_objects(frame, is_major) };
+
+        let promoted = self.old.used() - if is_major { 0 } else { old_before };
+        let copied = promoted + self.young.survivors.used();
+        self.free_evacuated_spaces(is_major);
+        if is_major {
+            self.plan_next_major();
+        }
+        self.resize_nursery(if is_major { None } else { Some(copied) }, root_bytes, needed);
+        self.statistics.record(is_major, copied, os::nanoseconds() - began);
+        self.pointer = self.nursery_top();
+        self.pointer
+    }
+
+    pub fn statistics(&self) -> Statistics {
+        let mut statistics = self.statistics.clone();
+        statistics.allocated += self.nursery_top() - self.pointer;
+        statistics
+    }
+
+    fn nursery_top(&self) -> usize {
+        self.young.nursery.start + self.nursery_bytes
+    }
+
+    /// Returns how many bytes of stack were scanned.
+    ///
+    /// # Safety
+    /// As for `collect`.
+    unsafe fn copy_live_objects(&mut self, frame: usize, is_major: bool) -> usize {
+        let program = self.program;
+        let frame_maps = self.frame_maps.get_or_insert_with(|| FrameMaps::new(program));
+        let remembered = take(&mut self.remembered);
+        let condemned_old = is_major.then_some(&self.spare_old);
+        let mut collection = Collection::new(&mut self.young, &mut self.old, condemned_old, &mut self.remembered);
+        // SAFETY: each slot holds a live value, or for a top-level thunk a header, which points outside the heap.
+        unsafe {
+            if is_major {
+                (0..program.thunk_count).for_each(|index| collection.old_root(program.thunks.add(index).cast()));
+            } else {
+                remembered.into_iter().for_each(|slot| collection.old_root(slot));
+            }
+            collection.drain();
+            self.held.iter_mut().for_each(|slot| collection.root(slot));
+            let stack_bytes = frame_maps.for_each_root(frame, |slot| collection.root(slot));
+            collection.drain();
+            stack_bytes + self.held.len() * WORD_BYTES
+        }
+    }
+
+    fn free_evacuated_spaces(&mut self, is_major: bool) {
+        if self.stress {
+            self.young.nursery.next = self.nursery_top();
+            [&self.young.nursery, &self.young.spare, &self.spare_old].into_iter().for_each(Space::poison);
+        }
+        self.young.spare.clear();
+        if is_major {
+            self.spare_old.release_beyond(2 * OLD_SLACK);
+            self.spare_old.clear();
+        }
+    }
+
+    /// Copying needs room for the live data twice, so they may fill half of the limit. Stopping a little short of
+    /// that avoids a long run of collections that free nearly nothing.
+    fn plan_next_major(&mut self) {
+        let (live, most) = (self.old.used(), self.limit / 2);
+        if live > most - most / 8 {
+            stop::heap_exhausted(self.limit);
+        }
+        self.major_at = if self.stress { live + live / 8 } else { (live * OLD_GROWTH + OLD_SLACK).min(most) };
+    }
+
+    fn resize_nursery(&mut self, copied: Option<usize>, root_bytes: usize, needed: usize) {
+        let wanted = match copied {
+            // A size that varies makes collections fall on different allocations of a loop.
+            _ if self.stress => self.statistics.collections() % 7 * 3 * WORD_BYTES + self.old.used() / 256,
+            Some(copied) => {
+                let worthwhile = (copied + root_bytes) * NURSERY_PER_WORK;
+                worthwhile
+                    .clamp(self.nursery_bytes - self.nursery_bytes / 8, 2 * self.nursery_bytes)
+                    .clamp(SMALL_NURSERY, LARGE_NURSERY)
+            }
+            None => self.nursery_bytes,
+        };
+        let for_stack = root_bytes / if self.stress { 32 } else { 2 };
+        let bytes = wanted.max(for_stack).max(needed).next_multiple_of(WORD_BYTES);
+        self.nursery_bytes = bytes.min(self.young.nursery.capacity);
+        if self.nursery_bytes < needed {
+            stop::heap_exhausted(self.limit);
+        }
+    }
+}

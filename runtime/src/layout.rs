@@ -1,0 +1,173 @@
+//! The one definition of how values and tables lie in memory, shared with the code generator.
+//!
+//! A value is a 64-bit word whose low three bits are its tag:
+//!
+//! | Tag | The rest of the word |
+//! | --- | --- |
+//! | 0 | the address of a thunk |
+//! | 1 | a number |
+//! | 2 | the identity of a constructor without fields |
+//! | 3 to 7 | the address of an evaluated object |
+//!
+//! What tags 3 to 7 mean depends on the value's type, which the code knows: a function's arity, a constructor's
+//! rank among those with fields, or a successor cell. So neither a test for "evaluated" nor a branch loads anything.
+//!
+//! An object is a header, which points to its [`Info`], and then its fields, each a value. A thunk is updated by
+//! overwriting its header with its value, which the tag tells apart from a header.
+
+use core::ffi::c_char;
+
+pub const WORD_BYTES: usize = 8;
+pub const TAG_BITS: u32 = 3;
+pub const TAG_MASK: u64 = 7;
+pub const NUMBER_TAG: u64 = 1;
+pub const CONSTANT_TAG: u64 = 2;
+pub const FIRST_OBJECT_TAG: u64 = 3;
+
+/// Constructors past the fourth with fields share this tag, and [`Info::constructor`] tells them apart.
+pub const SHARED_TAG: u64 = 7;
+
+/// The tag of a cell `[count, rest]`, which stands for `count` times `Succ` around `rest`. It is even, like a
+/// thunk's, so one bit tells whether a number is a word.
+pub const SUCCESSOR_TAG: u64 = 4;
+
+/// The most arguments that a closure takes at once. Its tag is then its exact arity, and with the closure itself
+/// they fit in registers.
+pub const MAX_CLOSURE_ARITY: usize = 5;
+
+/// A number this large stops the run when it is printed.
+pub const NUMERAL_LIMIT: u64 = 1_000_000_000_000_000_000;
+
+/// Checked arithmetic makes no word above this. The gap to [`NUMERAL_LIMIT`] lets a sum pass the limit and come
+/// back. The gap to 2^60, where the sum of two words could wrap, is 10^17: months of unchecked increments.
+pub const WORD_LIMIT: u64 = 1_050_000_000_000_000_000;
+
+/// Young objects, and nothing else, lie in one aligned window of 2^32 bytes, whose bottom is the nursery.
+/// Allocation moves the heap pointer down, so the nursery is full when the pointer's low half turns negative,
+/// and an object is young when its high half is the heap pointer's. Neither test touches memory.
+pub const YOUNG_WINDOW_BITS: u32 = 32;
+
+pub const fn number(value: u64) -> u64 {
+    value << TAG_BITS | NUMBER_TAG
+}
+
+pub const fn constant(constructor: u32) -> u64 {
+    (constructor as u64) << TAG_BITS | CONSTANT_TAG
+}
+
+pub const fn function_tag(arity: usize) -> u64 {
+    FIRST_OBJECT_TAG + arity as u64 - 1
+}
+
+/// The tag of the constructor that is `rank`th among its datatype's constructors with fields.
+pub fn constructor_tag(rank: usize) -> u64 {
+    (FIRST_OBJECT_TAG + rank as u64).min(SHARED_TAG)
+}
+
+/// What all objects of one sort have in common.
+#[repr(C)]
+pub struct Info {
+    /// The code of a function or a thunk.
+    pub code: *const u8,
+    /// The object's size, header included.
+    pub words: u32,
+    pub kind: Kind,
+    pub constructor: u64,
+    pub name: *const c_char,
+}
+
+#[repr(u32)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Thunk,
+    Function,
+    Constructor,
+    /// A constructor that prints as `(a, b)`.
+    Pair,
+    Successor,
+    /// What every type erases to. Applied to anything, it gives itself.
+    Type,
+    /// `[function, argument]`: an application of a variable that the printer made up.
+    Stuck,
+}
+
+/// Where the roots of a frame are while it waits in one call.
+#[repr(C)]
+pub struct CallSite {
+    pub function: usize,
+    /// Of the return address, from the start of the function.
+    pub offset: u32,
+    /// A list of distances in bytes below the frame pointer, or [`CallSite::LAST`].
+    pub roots: u32,
+}
+
+impl CallSite {
+    /// Marks the call in [`Program::enter`], where a walk of the stack ends.
+    pub const LAST: u32 = u32::MAX;
+}
+
+/// Generated code for a function of two values, to be called through [`Program::enter`].
+pub type Routine = *const u8;
+
+/// What an executable tells the runtime about itself.
+#[repr(C)]
+pub struct Program {
+    /// Calls a routine from C, reading the heap pointer before and writing it back after.
+    pub enter: unsafe extern "C" fn(*mut usize, Routine, u64, u64) -> u64,
+    /// Evaluates its first argument.
+    pub evaluate: Routine,
+    /// Applies its second argument to its first.
+    pub apply: Routine,
+    /// Evaluates its second argument, a number, in full and adds the first.
+    pub total: Routine,
+    /// If there are several, the first command-line argument is the index of the one to run.
+    pub entries: *const Entry,
+    pub entry_count: usize,
+    pub type_placeholder: u64,
+    /// The [`Kind::Stuck`] object at the bottom of every stuck application. It has no fields.
+    pub stuck_root: u64,
+    /// Indexed by a constructor's identity.
+    pub constructors: *const Info,
+    /// The headers of the top-level thunks, the only static words that can point into the heap.
+    pub thunks: *mut u64,
+    pub thunk_count: usize,
+    pub call_sites: *const CallSite,
+    pub call_site_count: usize,
+    /// Lists of numbers, each stored as its length and then its items, and named by its offset.
+    pub lists: *const u32,
+}
+
+#[repr(C)]
+pub struct Entry {
+    /// A function of the placeholder, then of each command-line argument.
+    pub function: u64,
+    pub parameters: *const Parameter,
+    pub parameter_count: usize,
+    pub result_shape: usize,
+}
+
+/// A parameter of `main` that is read from the command line.
+#[repr(C)]
+pub struct Parameter {
+    pub type_name: *const c_char,
+    /// The list of the constructors to choose from, or [`Parameter::NUMBER`].
+    pub choices: usize,
+}
+
+impl Parameter {
+    pub const NUMBER: usize = usize::MAX;
+}
+
+/// A shape is a list that says how to print a value. Its first item is one of these.
+pub mod shape {
+    /// Nothing follows: the value itself says how it prints.
+    pub const PLAIN: u32 = 0;
+    /// Then the identity of the first constructor, and for each constructor the list of its fields' shapes.
+    pub const DATA: u32 = 1;
+    /// Then the result's shape, and for each binder [`TYPE`] or the list of the variable's arguments' shapes.
+    pub const ENCODED: u32 = 2;
+    /// Stands for a binder or an argument that is a type, and is not printed.
+    pub const TYPE: u32 = u32::MAX;
+    /// The offset of a plain shape, which is the first list of every program.
+    pub const UNKNOWN: u32 = 0;
+}

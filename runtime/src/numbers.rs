@@ -1,0 +1,61 @@
+//! Merges chains of successor cells, so that a number that was computed lazily becomes a word once it is all there.
+
+use crate::layout::{SUCCESSOR_TAG, WORD_LIMIT};
+use crate::machine::with_heap;
+use crate::word::Word;
+
+const COUNT: usize = 0;
+const REST: usize = 1;
+
+/// The same number in its shortest form, without evaluating anything.
+///
+/// # Safety
+/// `number` is a live value of a number type.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn pifc_settle(number: Word) -> Word {
+    let remember = |slot, rest| with_heap(|heap| heap.remember(slot, rest)).unwrap_or_default();
+    // SAFETY: outside a collection every object that a live value reaches can be read.
+    unsafe { settle(number, |_| true, remember) }
+}
+
+/// Follows updated thunks and cells to a word or an unevaluated thunk, and points every cell on the way at that
+/// end, so that no later walk is long. `wrote` is told of each pointer that is stored.
+///
+/// # Safety
+/// The objects that `number` reaches, as far as `is_intact` accepts them, are numbers that can be read and written.
+pub unsafe fn settle(number: Word, is_intact: impl Fn(Word) -> bool, mut wrote: impl FnMut(*mut Word, Word)) -> Word {
+    // SAFETY: only intact objects are touched, and a number with the successor tag is a cell.
+    unsafe {
+        let resolve = |word: Word| match word.is_evaluated() || !is_intact(word) || !word.header().is_evaluated() {
+            true => word,
+            false => word.header(),
+        };
+        let first = resolve(number);
+        let (mut end, mut count, mut cells) = (first, 0, 0);
+        // A cyclic number never ends. It is caught by meeting again the cell that was last passed at a power of two.
+        let mut landmark = Word::number(0);
+        while end.tag() == SUCCESSOR_TAG && is_intact(end) {
+            count += end.field(COUNT).payload();
+            if count > WORD_LIMIT || end == landmark {
+                return first;
+            }
+            cells += 1_usize;
+            if cells.is_power_of_two() {
+                landmark = end;
+            }
+            end = resolve(end.field(REST));
+        }
+
+        let (mut cell, mut remaining) = (first, count);
+        for _ in 0..cells {
+            let (next, own) = (resolve(cell.field(REST)), cell.field(COUNT).payload());
+            if cell.field(REST) != end {
+                *cell.slot(COUNT) = Word::number(remaining);
+                *cell.slot(REST) = end;
+                wrote(cell.slot(REST), end);
+            }
+            (cell, remaining) = (next, remaining - own);
+        }
+        if end.is_number() && count + end.payload() <= WORD_LIMIT { Word::number(count + end.payload()) } else { first }
+    }
+}

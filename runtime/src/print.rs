@@ -1,0 +1,179 @@
+//! Evaluates the result in full and prints it as it goes.
+//!
+//! The work is kept on a list instead of the call stack, and closing parentheses are counted, so a value that
+//! nests to the right, as lists and Church numerals do, prints in constant memory.
+//!
+//! An encoded value is printed by applying it to made-up variables. Applying one of those only records the
+//! argument. The variable at depth 3 is the stuck root applied to 3 and to the list of its arguments' shapes.
+
+use alloc::vec::Vec;
+
+use crate::layout::{Info, Kind, NUMERAL_LIMIT, shape};
+use crate::machine::{Machine, with_heap};
+use crate::output::{write, write_number};
+use crate::stop;
+use crate::word::Word;
+
+pub fn print(machine: Machine, result: Word, shape: u32) {
+    let mut printer = Printer { machine, tasks: Vec::new() };
+    printer.value(result, How { shape, depth: 0, is_argument: false });
+    while let Some(task) = printer.tasks.pop() {
+        match task {
+            Task::Close(count) => (0..count).for_each(|_| write(")")),
+            Task::Value { separator, how } => {
+                write(separator);
+                printer.value(unhold(), how);
+            }
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct How {
+    shape: u32,
+    /// How many variables are bound around the value.
+    depth: u64,
+    /// Whether a value of several words needs parentheses.
+    is_argument: bool,
+}
+
+enum Task {
+    /// Print the value that was held last.
+    Value {
+        separator: &'static str,
+        how: How,
+    },
+    Close(usize),
+}
+
+struct Printer {
+    machine: Machine,
+    tasks: Vec<Task>,
+}
+
+impl Printer {
+    fn value(&mut self, value: Word, how: How) {
+        let program = self.machine.program;
+        if let [shape::ENCODED, result, binders @ ..] = program.list(how.shape as usize) {
+            return self.encoded(value, binders, *result, how);
+        }
+        let value = self.machine.evaluate(value);
+        if value.is_number() {
+            return number(value.payload());
+        }
+        if !value.is_pointer() {
+            return write(program.constructor_name(value.payload() as u32));
+        }
+        // SAFETY: the value was evaluated just now, and is a pointer.
+        let info = unsafe { value.info() };
+        match info.kind {
+            Kind::Successor => number(self.machine.total(value)),
+            Kind::Constructor | Kind::Pair => self.constructor(value, info, how),
+            Kind::Stuck => self.stuck(value, how),
+            Kind::Type => write("<type>"),
+            Kind::Function | Kind::Thunk => write("<function>"),
+        }
+    }
+
+    fn constructor(&mut self, value: Word, info: &Info, how: How) {
+        let program = self.machine.program;
+        let is_pair = info.kind == Kind::Pair;
+        self.parenthesise(is_pair || how.is_argument);
+        if !is_pair {
+            write(program.constructor_name(info.constructor as u32));
+        }
+        let shapes = match program.list(how.shape as usize) {
+            [shape::DATA, first, lists @ ..] => {
+                program.list(lists[info.constructor as usize - *first as usize] as usize)
+            }
+            _ => &[],
+        };
+        for index in (0..info.words as usize - 1).rev() {
+            let separator = if is_pair { ["", ", "][index] } else { " " };
+            let shape = shapes.get(index).copied().unwrap_or(shape::UNKNOWN);
+            // SAFETY: the index is below the object's size, and nothing has collected since it was evaluated.
+            self.later(separator, unsafe { value.field(index) }, How { shape, is_argument: !is_pair, ..how });
+        }
+    }
+
+    fn encoded(&mut self, mut function: Word, binders: &[u32], result: u32, how: How) {
+        let program = self.machine.program;
+        self.parenthesise(how.is_argument);
+        let mut depth = how.depth;
+        for &binder in binders {
+            let mut argument = Word(program.type_placeholder);
+            if binder != shape::TYPE {
+                write(if depth == how.depth { "\\" } else { " " });
+                variable(depth);
+                hold(function);
+                argument = self.machine.apply(Word(program.stuck_root), Word::number(depth));
+                argument = self.machine.apply(argument, Word::number(binder.into()));
+                function = unhold();
+                depth += 1;
+            }
+            function = self.machine.apply(function, argument);
+        }
+        self.later(". ", function, How { shape: result, depth, is_argument: false });
+    }
+
+    fn stuck(&mut self, value: Word, how: How) {
+        let program = self.machine.program;
+        // SAFETY: each link but the root has two fields, and nothing collects while this is in use.
+        let last_first = || unsafe {
+            let links =
+                core::iter::successors(Some(value), |link| Some(link.field(0)).filter(|f| f.0 != program.stuck_root));
+            links.map(|link| link.field(1))
+        };
+        let given = last_first().count() - 2;
+        let mut head = last_first().skip(given).map(Word::payload);
+        let shapes = program.list(head.next().unwrap_or_default() as usize);
+        if given != shapes.len() {
+            return write("<function>");
+        }
+        self.parenthesise(how.is_argument && shapes.iter().any(|&shape| shape != shape::TYPE));
+        variable(head.next().unwrap_or_default());
+        for (argument, &shape) in last_first().zip(shapes.iter().rev()) {
+            if shape != shape::TYPE {
+                self.later(" ", argument, How { shape, is_argument: true, ..how });
+            }
+        }
+    }
+
+    fn later(&mut self, separator: &'static str, value: Word, how: How) {
+        hold(value);
+        self.tasks.push(Task::Value { separator, how });
+    }
+
+    fn parenthesise(&mut self, needed: bool) {
+        if needed {
+            write("(");
+            match self.tasks.last_mut() {
+                Some(Task::Close(count)) => *count += 1,
+                _ => self.tasks.push(Task::Close(1)),
+            }
+        }
+    }
+}
+
+fn number(value: u64) {
+    if value >= NUMERAL_LIMIT {
+        stop::pifc_overflow();
+    }
+    write_number(value);
+}
+
+fn variable(depth: u64) {
+    write(char::from(b'a' + (depth % 26) as u8).encode_utf8(&mut [0]));
+    if depth >= 26 {
+        write_number(depth / 26);
+    }
+}
+
+/// Makes the value a root until it is taken back.
+fn hold(value: Word) {
+    with_heap(|heap| heap.held.push(value));
+}
+
+fn unhold() -> Word {
+    with_heap(|heap| heap.held.pop()).flatten().expect("a value is held")
+}

@@ -1,0 +1,72 @@
+//! From `main` to the exit: read the settings, move to a large stack, and print the result.
+
+use alloc::vec::Vec;
+use core::ffi::{c_char, c_int, c_void};
+use core::sync::atomic::{AtomicUsize, Ordering};
+
+use crate::layout::{Entry, Program};
+use crate::limits::Limits;
+use crate::machine::Machine;
+use crate::word::Word;
+use crate::{arguments, os, output, print, stop};
+
+/// Generated code probes any frame that is larger, so an overflow cannot step over the guard.
+const GUARD_BYTES: usize = 1 << 20;
+const FLUSH_EVERY_MILLISECONDS: u32 = 20;
+
+static GUARD_START: AtomicUsize = AtomicUsize::new(0);
+static STACK_BYTES: AtomicUsize = AtomicUsize::new(0);
+
+struct Run {
+    program: &'static Program,
+    entry: &'static Entry,
+    limits: Limits,
+    arguments: Vec<Word>,
+}
+
+/// # Safety
+/// `count` and `strings` are the arguments of `main`, and `program` describes this executable.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn pifc_start(count: c_int, strings: *const *const c_char, program: &'static Program) -> ! {
+    os::survive_closed_pipes();
+    // SAFETY: `main` gets `count` C strings that are never freed.
+    let command: Vec<&str> = (0..count as usize).map(|index| unsafe { os::text(*strings.add(index)) }).collect();
+    let (entry, arguments) = arguments::read(program, &command);
+    let run = Run { program, entry, arguments, limits: Limits::from_environment() };
+
+    let stack_bytes = run.limits.stack;
+    let Some(guard) = os::reserve(None, GUARD_BYTES + stack_bytes) else { stop::cannot_reserve("stack", "PIFC_STACK") };
+    GUARD_START.store(guard, Ordering::Relaxed);
+    STACK_BYTES.store(stack_bytes, Ordering::Relaxed);
+    // SAFETY: the stack was mapped just now, and `run` stays alive because this function never returns.
+    if !unsafe { os::spawn(guard, GUARD_BYTES, stack_bytes, evaluate, (&raw const run).cast_mut().cast()) } {
+        stop::cannot_reserve("stack", "PIFC_STACK");
+    }
+
+    // Flushing from here shows output promptly however long the next part takes, with no system call for each part.
+    loop {
+        os::sleep_milliseconds(FLUSH_EVERY_MILLISECONDS);
+        output::flush();
+    }
+}
+
+extern "C" fn evaluate(run: *mut c_void) -> *mut c_void {
+    // SAFETY: `pifc_start` passes a `Run` that outlives this thread.
+    let run = unsafe { &*run.cast::<Run>() };
+    os::catch_faults(fault);
+    let machine = Machine::start(run.program, &run.limits);
+    let mut result = machine.apply(Word(run.entry.function), Word(run.program.type_placeholder));
+    for &argument in &run.arguments {
+        result = machine.apply(result, argument);
+    }
+    print::print(machine, result, run.entry.result_shape as u32);
+    output::write("\n");
+    stop::finish()
+}
+
+extern "C" fn fault(_: c_int, info: os::FaultInfo, _: *mut c_void) {
+    if info.address().wrapping_sub(GUARD_START.load(Ordering::Relaxed)) < GUARD_BYTES {
+        stop::stack_exhausted(STACK_BYTES.load(Ordering::Relaxed));
+    }
+    stop::bug(format_args!("memory fault at {:#x}", info.address()))
+}

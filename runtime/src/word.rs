@@ -1,0 +1,64 @@
+//! Reading values. See `layout` for what the bits mean.
+
+use crate::layout::{CONSTANT_TAG, Info, NUMBER_TAG, TAG_BITS, TAG_MASK};
+
+#[repr(transparent)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Word(pub u64);
+
+impl Word {
+    pub fn number(value: u64) -> Word {
+        Word(crate::layout::number(value))
+    }
+
+    pub fn tag(self) -> u64 {
+        self.0 & TAG_MASK
+    }
+
+    pub fn is_evaluated(self) -> bool {
+        self.tag() != 0
+    }
+
+    pub fn is_number(self) -> bool {
+        self.tag() == NUMBER_TAG
+    }
+
+    pub fn is_pointer(self) -> bool {
+        self.tag() != NUMBER_TAG && self.tag() != CONSTANT_TAG
+    }
+
+    /// The number, or the identity of the constructor without fields.
+    pub fn payload(self) -> u64 {
+        self.0 >> TAG_BITS
+    }
+
+    /// The address of the object's header.
+    pub fn object(self) -> *mut Word {
+        (self.0 & !TAG_MASK) as *mut Word
+    }
+
+    pub fn slot(self, field: usize) -> *mut Word {
+        self.object().wrapping_add(1 + field)
+    }
+
+    /// # Safety
+    /// The word points to an object that has not been freed.
+    pub unsafe fn header(self) -> Word {
+        // SAFETY: every object has a header.
+        unsafe { *self.object() }
+    }
+
+    /// # Safety
+    /// The word points to an object that has been neither moved nor updated.
+    pub unsafe fn info(self) -> &'static Info {
+        // SAFETY: the header of such an object points to static data.
+        unsafe { &*(self.header().0 as *const Info) }
+    }
+
+    /// # Safety
+    /// The word points to an object that has this field.
+    pub unsafe fn field(self, field: usize) -> Word {
+        // SAFETY: promised by the caller.
+        unsafe { *self.slot(field) }
+    }
+}

@@ -1,0 +1,51 @@
+//! Joins an object file with the runtime, through the system's C compiler.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use super::scratch::{Scratch, supervise};
+use crate::failure::{Failure, Outcome};
+
+const HOW_TO_GET_ONE: &str = "pifc needs a C compiler to link with: install one (`apt install gcc`, `dnf install gcc`, or \
+    `xcode-select --install`), or name another in the variable CC";
+
+/// Every path that the linker gets is absolute, so none can be taken for a flag.
+pub fn link(object: &[u8], output: &Path) -> Outcome {
+    let scratch = Scratch::new()?;
+    let inputs = [("program.o", object), ("runtime.o", pifc_runtime::OBJECT)].map(|(name, bytes)| (scratch.path().join(name), bytes));
+    inputs.iter().try_for_each(|(path, bytes)| fs::write(path, bytes).map_err(|error| Failure::file("write", path, &error)))?;
+
+    let (mut command, log) = (linker(), scratch.path().join("log"));
+    let name = command.get_program().to_string_lossy().into_owned();
+    command.arg("-o").arg(output).args(inputs.map(|(path, _)| path)).arg("-pthread");
+    // The linker's own temporary files then go when ours do.
+    command.env("TMPDIR", scratch.path()).stdin(Stdio::null());
+    let (stdout, stderr) = twice(&log).map_err(|error| Failure::file("write", &log, &error))?;
+    let status = supervise(command.stdout(stdout).stderr(stderr), || {}).map_err(|error| match error.kind() {
+        ErrorKind::NotFound => Failure::Usage(format!("the linker `{name}` was not found\n{HOW_TO_GET_ONE}")),
+        _ => Failure::Usage(format!("cannot run the linker `{name}`: {error}\n{HOW_TO_GET_ONE}")),
+    })?;
+    if status.success() && output.is_file() {
+        return Ok(());
+    }
+    let what = if status.success() { "wrote no executable".to_owned() } else { format!("failed ({status})") };
+    let said = String::from_utf8_lossy(&fs::read(log).unwrap_or_default()).into_owned();
+    Err(Failure::usage(format!("the linker `{name}` {what}\n{said}").trim_end()))
+}
+
+/// `CC` may hold flags too, as it may for `make`, unless all of it is the path of a file.
+fn linker() -> Command {
+    let setting = std::env::var_os("CC").filter(|setting| !setting.is_empty()).unwrap_or_else(|| OsString::from("cc"));
+    let mut words = setting.to_str().filter(|text| !Path::new(text).is_file()).unwrap_or_default().split_whitespace();
+    let mut command = words.next().map_or_else(|| Command::new(&setting), Command::new);
+    command.args(words);
+    command
+}
+
+fn twice(path: &Path) -> io::Result<(File, File)> {
+    let file = File::create(path)?;
+    Ok((file.try_clone()?, file))
+}

@@ -1,0 +1,130 @@
+//! From a checked program to an executable: the stages of the back end, in order.
+
+mod link;
+mod output;
+mod scratch;
+mod timings;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use clap::ValueEnum;
+pub use pifc_codegen::Target;
+use pifc_codegen::{Options, Output};
+use pifc_core::Program;
+use pifc_core::entry::Entry;
+use pifc_erase::{closures, ir, optimise};
+use pifc_frontend::SourceMap;
+use pifc_runtime::layout::MAX_CLOSURE_ARITY;
+
+pub use self::output::Destination;
+pub use self::scratch::supervise;
+use self::scratch::Scratch;
+pub use self::timings::Timings;
+use crate::failure::{Failure, Outcome};
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Level {
+    #[value(name = "0")]
+    O0,
+    #[value(name = "1")]
+    O1,
+}
+
+/// A point at which a build can stop.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Stage {
+    /// The elaborated core, with every annotation filled in
+    Core,
+    /// The untyped program, after the optimiser
+    Erased,
+    /// The closure-converted program
+    Closures,
+    /// Cranelift's intermediate language
+    Clif,
+    /// Machine instructions
+    Asm,
+    /// An object file
+    Obj,
+}
+
+pub struct Build<'a> {
+    pub sources: &'a SourceMap,
+    pub program: &'a Program,
+    /// If there are several, the executable takes the index of one as its first argument.
+    pub entries: &'a [Entry],
+    pub level: Level,
+}
+
+/// An executable that lasts as long as this value.
+pub struct Executable {
+    path: PathBuf,
+    _directory: Scratch,
+}
+
+impl Executable {
+    pub fn command(&self) -> Command {
+        Command::new(&self.path)
+    }
+}
+
+impl Build<'_> {
+    pub fn temporary(&self) -> Outcome<Executable> {
+        self.temporary_timed(&mut Timings::default())
+    }
+
+    pub fn temporary_timed(&self, timings: &mut Timings) -> Outcome<Executable> {
+        let directory = Scratch::new()?;
+        let path = directory.path().join("program");
+        self.link(&path, timings)?;
+        Ok(Executable { path, _directory: directory })
+    }
+
+    /// `path` must be absolute.
+    pub fn link(&self, path: &Path, timings: &mut Timings) -> Outcome {
+        let object = self.emit(Stage::Obj, &Target::host(), timings)?;
+        timings.measure("link", || link::link(&object, path))
+    }
+
+    pub fn emit(&self, stage: Stage, target: &Target, timings: &mut Timings) -> Outcome<Vec<u8>> {
+        let output = match stage {
+            Stage::Core => return Ok(self.program.listing().into_bytes()),
+            Stage::Erased => return Ok(self.erased(timings)?.to_string().into_bytes()),
+            Stage::Closures => return Ok(self.closures(timings)?.to_string().into_bytes()),
+            Stage::Clif => Output::Clif,
+            Stage::Asm => Output::Assembly,
+            Stage::Obj => Output::Object,
+        };
+        let program = self.closures(timings)?;
+        let options = Options { target, output, optimise: self.level == Level::O1, verify: is_verifying() };
+        timings
+            .measure("generate code", || pifc_codegen::compile(&program, &options))
+            .map_err(|error| Failure::Bug(format!("code generation failed: {error}")))
+    }
+
+    fn erased(&self, timings: &mut Timings) -> Outcome<ir::Program> {
+        let mut program = timings.measure("erase", || pifc_erase::erase(self.program, self.sources, self.entries));
+        verify("erase", || program.verify())?;
+        for pass in if self.level == Level::O1 { optimise::ALL_PASSES } else { optimise::ESSENTIAL_PASSES } {
+            timings.measure(pass.name, || (pass.run)(&mut program));
+            verify(pass.name, || program.verify())?;
+        }
+        Ok(program)
+    }
+
+    fn closures(&self, timings: &mut Timings) -> Outcome<closures::Program> {
+        let erased = self.erased(timings)?;
+        let program = timings.measure("convert closures", || closures::convert(erased, MAX_CLOSURE_ARITY));
+        verify("convert closures", || program.verify())?;
+        Ok(program)
+    }
+}
+
+fn is_verifying() -> bool {
+    std::env::var_os("PIFC_VERIFY").is_some_and(|value| !value.is_empty() && value != "0")
+}
+
+fn verify(pass: &str, check: impl FnOnce() -> Result<(), String>) -> Outcome {
+    let verdict = if is_verifying() { check() } else { Ok(()) };
+    verdict.map_err(|fault| Failure::Bug(format!("the pass `{pass}` left a malformed program: {fault}")))
+}
