@@ -72,7 +72,9 @@ impl Build {
         let destination = path.as_ref().map(|path| Destination::new(path, sources)).transpose()?;
         match (self.emit, destination) {
             (None, Some(destination)) => destination.make(|draft| build.link(draft, &mut timings))?,
-            (stage, destination) => write(destination, &build.emit(stage.unwrap_or(Stage::Obj), &target, &mut timings)?)?,
+            (stage, destination) => {
+                write(destination, &build.emit(stage.unwrap_or(Stage::Obj), &target, &mut timings)?)?
+            }
         }
         self.compile.report(&timings);
         Ok(())
@@ -83,7 +85,8 @@ impl Build {
         let mut file = CheckedFile::open(&self.entry.file, &self.entry.check)?;
         let expression = self.entry.expression.as_deref().map(|text| file.expression(text)).transpose()?;
         let program = &file.loader.program;
-        let listing = program.listing() + &expression.map(|shown| program.show_term(&shown.term) + "\n").unwrap_or_default();
+        let listing =
+            program.listing() + &expression.map(|shown| program.show_term(&shown.term) + "\n").unwrap_or_default();
         let destination = self.output.as_ref().map(|path| Destination::new(path, &file.loader.sources)).transpose()?;
         write(destination, listing.as_bytes())
     }

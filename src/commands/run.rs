@@ -34,7 +34,8 @@ impl Run {
         let mut timings = Timings::default();
         let prepared = timings.measure("check", || prepare(&self.entry))?;
         let entries = slice::from_ref(&prepared.entry);
-        let build = Build { sources: &prepared.sources, program: &prepared.program, entries, level: self.compile.level };
+        let build =
+            Build { sources: &prepared.sources, program: &prepared.program, entries, level: self.compile.level };
         let executable = build.temporary_timed(&mut timings)?;
         self.compile.report(&timings);
 
@@ -42,12 +43,15 @@ impl Run {
         // The executable puts this name in its usage message.
         command.arg0(format!("pifc run {} --", self.entry.file.display())).args(self.arguments);
         // A running program needs its file no more, so not even a kill can leave that behind.
-        let status = supervise(&mut command, || drop(executable))
-            .map_err(|error| Failure::Usage(format!("cannot run the executable: {error}; TMPDIR chooses where it is put")))?;
+        let status = supervise(&mut command, || drop(executable)).map_err(|error| {
+            Failure::Usage(format!("cannot run the executable: {error}; TMPDIR chooses where it is put"))
+        })?;
         match (status.code(), status.signal().unwrap_or_default()) {
             (Some(0), _) => Ok(()),
             (Some(code), _) => Err(Failure::Status(code as u8)),
-            (None, SIGSEGV | SIGBUS | SIGILL | SIGFPE | SIGTRAP) => Err(Failure::Bug(format!("the executable crashed ({status})"))),
+            (None, SIGSEGV | SIGBUS | SIGILL | SIGFPE | SIGTRAP) => {
+                Err(Failure::Bug(format!("the executable crashed ({status})")))
+            }
             (None, signal) => Err(Failure::Status(128 + signal as u8)),
         }
     }

@@ -15,8 +15,11 @@ const HOW_TO_GET_ONE: &str = "pifc needs a C compiler to link with: install one 
 /// Every path that the linker gets is absolute, so none can be taken for a flag.
 pub fn link(object: &[u8], output: &Path) -> Outcome {
     let scratch = Scratch::new()?;
-    let inputs = [("program.o", object), ("runtime.o", pifc_runtime::OBJECT)].map(|(name, bytes)| (scratch.path().join(name), bytes));
-    inputs.iter().try_for_each(|(path, bytes)| fs::write(path, bytes).map_err(|error| Failure::file("write", path, &error)))?;
+    let inputs = [("program.o", object), ("runtime.o", pifc_runtime::OBJECT)]
+        .map(|(name, bytes)| (scratch.path().join(name), bytes));
+    inputs
+        .iter()
+        .try_for_each(|(path, bytes)| fs::write(path, bytes).map_err(|error| Failure::file("write", path, &error)))?;
 
     let (mut command, log) = (linker(), scratch.path().join("log"));
     let name = command.get_program().to_string_lossy().into_owned();

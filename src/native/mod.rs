@@ -18,8 +18,8 @@ use pifc_frontend::SourceMap;
 use pifc_runtime::layout::MAX_CLOSURE_ARITY;
 
 pub use self::output::Destination;
-pub use self::scratch::supervise;
 use self::scratch::Scratch;
+pub use self::scratch::supervise;
 pub use self::timings::Timings;
 use crate::failure::{Failure, Outcome};
 

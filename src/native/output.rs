@@ -22,7 +22,8 @@ impl<'a> Destination<'a> {
             let is_same = |other: Metadata| (other.dev(), other.ino()) == (existing.dev(), existing.ino());
             let is_loaded = sources.files().any(|(_, file)| fs::metadata(file.path()).is_ok_and(is_same));
             let is_named_so = fs::canonicalize(path).is_ok_and(|path| path.extension().is_some_and(|end| end == "pi"));
-            let what = if existing.is_dir() { Some("directory") } else { (is_loaded || is_named_so).then_some("source file") };
+            let what =
+                if existing.is_dir() { Some("directory") } else { (is_loaded || is_named_so).then_some("source file") };
             if let Some(what) = what {
                 return Err(Failure::Usage(format!("{} is a {what}; choose another output with -o", path.display())));
             }
@@ -41,11 +42,18 @@ impl<'a> Destination<'a> {
         // A device or a pipe, such as /dev/stdout, must be written to, not replaced.
         let is_special = self.existing.as_ref().is_some_and(|existing| !existing.is_file());
         let target = fs::canonicalize(self.path).or_else(|_| std::path::absolute(self.path)).map_err(failed)?;
-        let scratch = if is_special { Scratch::new()? } else { Scratch::inside(target.parent().unwrap_or(&target)).map_err(failed)? };
+        let scratch = if is_special {
+            Scratch::new()?
+        } else {
+            Scratch::inside(target.parent().unwrap_or(&target)).map_err(failed)?
+        };
         let draft = scratch.path().join("draft");
         fill(&draft)?;
         if is_special {
-            File::open(draft).and_then(|mut draft| io::copy(&mut draft, &mut File::create(self.path)?)).map(drop).map_err(failed)
+            File::open(draft)
+                .and_then(|mut draft| io::copy(&mut draft, &mut File::create(self.path)?))
+                .map(drop)
+                .map_err(failed)
         } else {
             fs::rename(draft, target).map_err(failed)
         }

@@ -18,6 +18,9 @@ impl Timings {
 impl Display for Timings {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         let total = ("total", self.0.iter().map(|(_, time)| time).sum());
-        self.0.iter().chain([&total]).try_for_each(|(name, time)| writeln!(out, "{name:20} {:9.2} ms", time.as_secs_f64() * 1e3))
+        self.0
+            .iter()
+            .chain([&total])
+            .try_for_each(|(name, time)| writeln!(out, "{name:20} {:9.2} ms", time.as_secs_f64() * 1e3))
     }
 }
