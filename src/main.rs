@@ -2,6 +2,7 @@
 
 mod cli;
 mod commands;
+mod crosscheck;
 mod failure;
 mod limits;
 mod load;

@@ -125,7 +125,11 @@ impl Operand<'_> {
             LetPair { first, second, pair, body } => write!(f, "let ({first}, {second}) = {pair} in {body}"),
             If { condition, then, otherwise } => write!(f, "if {condition} then {then} else {otherwise}"),
             Sigma { binder, first, second, .. } => match level(self.term) {
-                Some(Level::Star) => write!(f, "{} * {}", closed(first, Level::Arrow), last(second, Level::Star)),
+                Some(Level::Star) => {
+                    // `A -> B * C` is `(A -> B) * C`. Few readers expect that, so an arrow gets parentheses anyway.
+                    let needs = if level(second) == Some(Level::Arrow) { Level::Equation } else { Level::Star };
+                    write!(f, "{} * {}", closed(first, Level::Equation), last(second, needs))
+                }
                 Some(Level::Times) => {
                     write!(f, "{} × {}", closed(first, Level::Application), closed(second, Level::Times))
                 }

@@ -3,6 +3,7 @@
 mod build;
 mod check;
 mod completions;
+mod crosscheck;
 mod eval;
 mod explain;
 mod run;
@@ -23,6 +24,8 @@ pub enum Command {
     Eval(eval::Eval),
     /// Show the derivation by which a definition or an expression gets its type
     Explain(explain::Explain),
+    /// Test that native code agrees with the interpreter on the definitions in files
+    Crosscheck(crosscheck::Crosscheck),
     /// Print a completion script for a shell
     Completions(completions::Completions),
 }
@@ -34,6 +37,7 @@ pub fn run(command: Command) -> Outcome {
         Command::Run(command) => command.run(),
         Command::Eval(command) => command.run(),
         Command::Explain(command) => command.run(),
+        Command::Crosscheck(command) => command.run(),
         Command::Completions(command) => command.run(),
     }
 }

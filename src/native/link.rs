@@ -27,7 +27,7 @@ pub fn link(object: &[u8], output: &Path) -> Outcome {
     // The linker's own temporary files then go when ours do.
     command.env("TMPDIR", scratch.path()).stdin(Stdio::null());
     let (stdout, stderr) = twice(&log).map_err(|error| Failure::file("write", &log, &error))?;
-    let status = supervise(command.stdout(stdout).stderr(stderr), || {}).map_err(|error| match error.kind() {
+    let status = supervise(command.stdout(stdout).stderr(stderr), |_| {}).map_err(|error| match error.kind() {
         ErrorKind::NotFound => Failure::Usage(format!("the linker `{name}` was not found\n{HOW_TO_GET_ONE}")),
         _ => Failure::Usage(format!("cannot run the linker `{name}`: {error}\n{HOW_TO_GET_ONE}")),
     })?;

@@ -3,7 +3,7 @@
 use std::io;
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus};
+use std::process::{Child, Command, ExitStatus};
 use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 use std::time::Duration;
 use std::{fs, thread};
@@ -53,14 +53,14 @@ impl Drop for Scratch {
 }
 
 /// Runs a command to its end, calling `started` once it has begun.
-pub fn supervise(command: &mut Command, started: impl FnOnce()) -> io::Result<ExitStatus> {
+pub fn supervise(command: &mut Command, started: impl FnOnce(&mut Child)) -> io::Result<ExitStatus> {
     let mut child = {
         let mut leftovers = leftovers();
         let child = command.spawn()?;
         leftovers.children.push(Pid::from_child(&child));
         child
     };
-    started();
+    started(&mut child);
     let status = child.wait();
     leftovers().children.retain(|&pid| pid != Pid::from_child(&child));
     if status.as_ref().is_ok_and(|status| status.signal().is_some_and(|signal| ENDING_SIGNALS.contains(&signal))) {

@@ -25,16 +25,30 @@ const OPERATIONS: &[Operation] = &[
     operation("Nat", &["n"], &["@"], ["i", "(Succ n)"]),
     operation("Nat", &["n"], &["Succ @"], ["n", "i"]),
     operation("Nat", &["n"], &["m", "Succ (Succ @)"], ["i", "j"]),
+    operation("Nat", &["n"], &["plus 1 @"], ["i", "n"]),
+    operation("Nat", &["n"], &["let r = @ in Succ r"], ["(pred m)", "n"]),
     // Multiplication
+    operation("Nat", &["0"], &["0", "Succ (plus j @)"], ["i", "n"]),
+    operation("Nat", &["0"], &["0", "Succ (plus (plus i j) @)"], ["i", "j"]),
     operation("Nat", &["0"], &["plus n @"], ["i", "n"]),
     operation("Nat", &["m"], &["plus @ n"], ["i", "n"]),
     // Subtraction, either way round
     operation("Nat", &["0"], &["m", "@"], ["i", "j"]),
     operation("Nat", &["n"], &["0", "@"], ["i", "j"]),
+    operation("Nat", &["n"], &["pred @"], ["i", "n"]),
+    operation("Nat", &["n"], &["@"], ["i", "(pred n)"]),
     // Minimum and maximum
     operation("Nat", &["0"], &["0", "Succ @"], ["i", "j"]),
     operation("Nat", &["n"], &["m", "Succ @"], ["i", "j"]),
+    operation("Nat", &["n"], &["Succ @"], ["i", "(pred n)"]),
+    // Other functions of the same shape: the distance, a power, and a sum that doubles
+    operation("Nat", &["n"], &["m", "@"], ["i", "j"]),
+    operation("Nat", &["1"], &["clip 90 (repeat [Nat] n (plus @) 0)"], ["i", "n"]),
+    operation("Nat", &["n"], &["Succ (Succ @)"], ["i", "n"]),
     // Comparisons
+    operation("Bool", &["not (isZero n)"], &["True", "@"], ["i", "j"]),
+    operation("Bool", &["True"], &["if isZero n then False else @"], ["i", "(pred n)"]),
+    operation("Bool", &["False", "True"], &["False", "not (not @)"], ["i", "j"]),
     operation("Bool", &["True", "False"], &["False", "@"], ["i", "j"]),
     operation("Bool", &["isZero n"], &["False", "@"], ["j", "i"]),
     operation("Bool", &["True"], &["False", "@"], ["i", "j"]),
@@ -53,7 +67,12 @@ impl Generator {
             call.reverse();
         }
         let (on_zero, on_succ) = (self.arm(on_zero, result), self.arm(on_succ, result));
-        let body = self.case("m", &on_zero, "i", &on_succ).replace('@', &format!("({name} {})", call.join(" ")));
+        let mut body = self.case("m", &on_zero, "i", &on_succ).replace('@', &format!("({name} {})", call.join(" ")));
+        // What is built on an earlier function is arithmetic only if that one is.
+        if let Some(earlier) = self.rng.choice(self.operators.clone()).filter(|_| !self.one_in(3)) {
+            body = body.replace("plus", &earlier);
+        }
+        self.operators.extend((result == "Nat").then(|| name.clone()));
         self.source += &format!("{name} : Nat -> Nat -> {result}\n{name} = \\{}. {body}\n\n", params.join(" "));
 
         let (lazy, huge) = if result == "Nat" { ("Lazy", "Huge") } else { (result, result) };
@@ -72,7 +91,11 @@ impl Generator {
             calls.push(format!("2 Bool ::= isZero ({name} «Lazy» «Lazy»)"));
         }
         let rules: Vec<_> = calls.iter().map(|rule| self.declare(rule)).collect();
-        if self.one_in(3) { rules[0].clone() } else { self.pick(&rules) }
+        match self.rng.u8(..4) {
+            0 => rules[0].clone(),
+            1 => Rule::parse(&format!("1 List {result} ::= table [{result}] {name} (clip 2 «Nat»)")),
+            _ => self.pick(&rules),
+        }
     }
 
     fn arm(&mut self, arm: Arm, result: &str) -> String {
@@ -96,8 +119,14 @@ impl Generator {
     }
 
     fn case(&mut self, scrutinee: &str, on_zero: &str, predecessor: &str, on_succ: &str) -> String {
-        let mut branches = [format!("Zero -> {on_zero}"), format!("Succ {predecessor} -> {on_succ}")];
-        self.rng.shuffle(&mut branches);
-        format!("case {scrutinee} of {{ {} }}", branches.join(" ; "))
+        let (zero, succ) = (format!("-> {on_zero}"), format!("Succ {predecessor} -> {on_succ}"));
+        let by_pred = format!("let {predecessor} = pred {scrutinee} in {on_succ}");
+        match self.rng.u8(..8) {
+            0 => format!("(if isZero {scrutinee} then {on_zero} else {by_pred})"),
+            1 => format!("case {scrutinee} of {{ 0 {zero} ; _ -> {by_pred} }}"),
+            2 => format!("case {scrutinee} of {{ {succ} ; _ {zero} }}"),
+            3..6 => format!("case {scrutinee} of {{ Zero {zero} ; {succ} }}"),
+            _ => format!("case {scrutinee} of {{ {succ} ; Zero {zero} }}"),
+        }
     }
 }

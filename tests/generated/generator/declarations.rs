@@ -26,7 +26,8 @@ impl Generator {
         for _ in 0..self.rng.usize(1..=4) {
             match self.rng.usize(..8) {
                 0 => self.datatype(),
-                1 | 2 => calls.push(self.arithmetic()),
+                1 => calls.push(self.arithmetic()),
+                2 => calls.extend([self.arithmetic(), self.arithmetic()]),
                 _ => calls.push(self.function()),
             }
         }

@@ -39,6 +39,7 @@ pub fn generate(seed: u64, features: Features) -> Program {
         names_made: 0,
         source: String::new(),
         datatypes: Vec::new(),
+        operators: Vec::new(),
         declared: Vec::new(),
         recursive_calls: Vec::new(),
         variables: Vec::new(),
@@ -53,6 +54,8 @@ struct Generator {
     names_made: usize,
     source: String,
     datatypes: Vec<Ty>,
+    /// The names of the functions from two numbers to a number.
+    operators: Vec<String>,
     /// The rules for using what this program has declared.
     declared: Vec<Rule>,
     /// The calls that make progress, inside a recursive definition.

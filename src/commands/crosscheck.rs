@@ -1,0 +1,137 @@
+//! `pifc crosscheck`
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+use serde_json::{Map, json};
+
+use crate::cli::CheckOptions;
+use crate::crosscheck::{Comparison, Plan, Settings, Verdict};
+use crate::failure::{Failure, Outcome};
+use crate::prepare::CheckedFile;
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  pifc crosscheck *.pi
+  pifc crosscheck Sort.pi -e quicksort --samples 50 --thorough")]
+pub struct Crosscheck {
+    #[arg(required = true, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    files: Vec<PathBuf>,
+
+    /// Try EXPR in place of the definitions; may be repeated
+    #[arg(short = 'e', long = "expression", value_name = "EXPR")]
+    expressions: Vec<String>,
+
+    /// Try each function on up to N lists of arguments
+    #[arg(long, value_name = "N", default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
+    samples: u16,
+
+    /// Give up on a run after this long
+    #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = seconds)]
+    timeout: Duration,
+
+    /// Also recheck the program, stress the collector, and compare with the stepper
+    #[arg(long)]
+    thorough: bool,
+
+    /// Write one JSON object for each expression
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    options: CheckOptions,
+}
+
+type Tally = BTreeMap<Verdict, usize>;
+
+impl Crosscheck {
+    pub fn run(self) -> Outcome {
+        let (mut total, mut rejected) = (Tally::new(), false);
+        for path in &self.files {
+            match self.file(path) {
+                Ok(tally) => {
+                    self.say(format_args!("{}: {}", path.display(), summary(&tally)))?;
+                    tally.into_iter().for_each(|(verdict, count)| *total.entry(verdict).or_default() += count);
+                }
+                Err(Failure::Rejected) => rejected = true,
+                Err(failure) => return Err(failure),
+            }
+        }
+        if self.files.len() > 1 {
+            self.say(format_args!("in all: {}", summary(&total)))?;
+        }
+        if total.contains_key(&Verdict::Disagreed) {
+            return Err(Failure::Bug("the ways of running a program disagree".into()));
+        }
+        if rejected { Err(Failure::Rejected) } else { Ok(()) }
+    }
+
+    fn file(&self, path: &Path) -> Outcome<Tally> {
+        let mut file = CheckedFile::open(path, &self.options)?;
+        let settings = Settings { samples: self.samples.into(), timeout: self.timeout, thorough: self.thorough };
+        progress(format_args!("{}: compiling", path.display()));
+        let plan = Plan::new(&mut file, &self.expressions, settings);
+        progress("");
+        let plan = plan?;
+        let mut tally = Tally::new();
+        for (number, trial) in (1..).zip(&plan.trials) {
+            progress(format_args!("{}: {number} of {}", path.display(), plan.trials.len()));
+            let comparison = plan.run(&file, trial);
+            progress("");
+            let comparison = comparison?;
+            *tally.entry(comparison.verdict).or_default() += 1;
+            self.show(path, &comparison)?;
+        }
+        if !plan.untried.is_empty() {
+            self.say(format_args!("{}: not tried: {}", path.display(), plan.untried.join(", ")))?;
+        }
+        Ok(tally)
+    }
+
+    fn show(&self, path: &Path, Comparison { trial, runs, verdict }: &Comparison) -> Outcome {
+        if self.json {
+            let runs = runs.iter().map(|(way, ending)| {
+                let (outcome, text) = ending.name_and_text();
+                (way.to_string(), json!({ "outcome": outcome, "text": text }))
+            });
+            let record = json!({
+                "file": path.to_string_lossy(),
+                "definition": trial.definition,
+                "expression": trial.expression,
+                "verdict": verdict.to_string(),
+                "runs": runs.collect::<Map<_, _>>(),
+            });
+            return writeln!(io::stdout(), "{record}").map_err(Failure::output);
+        }
+        if *verdict != Verdict::Agreed {
+            self.say(format_args!("{}: {verdict}: {}", path.display(), trial.expression))?;
+            runs.iter().try_for_each(|(way, ending)| self.say(format_args!("  {way:12} {ending}")))?;
+        }
+        Ok(())
+    }
+
+    fn say(&self, line: impl Display) -> Outcome {
+        if self.json { Ok(()) } else { writeln!(io::stdout(), "{line}").map_err(Failure::output) }
+    }
+}
+
+fn summary(tally: &Tally) -> String {
+    let verdicts = [Verdict::Agreed, Verdict::Disagreed, Verdict::Undecided];
+    verdicts.map(|verdict| format!("{} {verdict}", tally.get(&verdict).unwrap_or(&0))).join(", ")
+}
+
+/// Rewrites the last line of a terminal, and leaves the cursor at its start.
+fn progress(text: impl Display) {
+    if io::stderr().is_terminal() {
+        let _ = write!(io::stderr(), "\x1b[K{text}\r");
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("it should be a positive number, such as 0.5")
+}
