@@ -8,6 +8,7 @@ use clap::{Args, CommandFactory, Parser};
 use pifc_core::{DEFAULT_MAX_STEPS, Options};
 
 use crate::commands::Command;
+use crate::load::library;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -65,7 +66,7 @@ fn directory(path: PathBuf) -> Result<PathBuf, &'static str> {
 
 impl CheckOptions {
     pub fn for_checker(&self) -> Options {
-        Options { max_steps: self.max_steps, ..Options::default() }
+        Options { max_steps: self.max_steps, module_defining: library::module_declaring, ..Options::default() }
     }
 }
 

@@ -51,12 +51,16 @@ impl Failure {
             Failure::Bug(message) => report::bug(message),
             Failure::Rejected | Failure::Status(_) => {}
         }
-        ExitCode::from(match self {
+        ExitCode::from(self.status())
+    }
+
+    pub fn status(&self) -> u8 {
+        match *self {
             Failure::Rejected => 1,
             Failure::Usage(_) => Failure::USAGE,
             Failure::Stopped(_) => Failure::STOPPED,
             Failure::Bug(_) => Failure::BUG,
             Failure::Status(status) => status,
-        })
+        }
     }
 }

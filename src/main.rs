@@ -1,14 +1,20 @@
 //! The `pifc` executable: sets up the stack and the panic report, and runs one command.
 
+mod bench;
 mod cli;
 mod commands;
 mod crosscheck;
+mod deadline;
+mod directories;
 mod failure;
 mod limits;
 mod load;
+mod lsp;
 mod native;
 mod prepare;
+mod repl;
 mod report;
+mod words;
 
 use std::backtrace::{Backtrace, BacktraceStatus};
 use std::panic::PanicHookInfo;

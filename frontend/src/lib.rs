@@ -14,6 +14,7 @@ mod mistakes;
 mod outline;
 mod parser;
 mod print;
+pub mod prompt;
 mod salvage;
 mod source;
 pub mod syntax;

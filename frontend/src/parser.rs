@@ -128,7 +128,7 @@ impl ModuleParser<'_> {
 
 type Input<'i> = &'i mut dyn Iterator<Item = (u32, Token, u32)>;
 
-fn run_grammar<'a, T>(
+pub(crate) fn run_grammar<'a, T>(
     tokens: &'a [Placed],
     parse: impl Fn(Input) -> Result<T, ParseError<u32, Token, Infallible>> + 'a,
 ) -> Result<T, Failure<'a>> {

@@ -73,7 +73,7 @@ impl Explain {
 }
 
 /// Adds what is wrong with `text` to the loader's diagnostics. There is no derivation if it does not parse.
-fn explain_expression(loader: &mut Loader, scope: &Scope, text: &str) -> Option<Derivation> {
+pub fn explain_expression(loader: &mut Loader, scope: &Scope, text: &str) -> Option<Derivation> {
     let file = loader.sources.add("<expression>", normalise_line_endings(text));
     let term = parse_term(&loader.sources, file).map_err(|error| loader.diagnostics.push(*error)).ok()?;
     let (derivation, diagnostics) = loader.program.explain_expression(scope, &term, &loader.options);

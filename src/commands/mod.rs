@@ -1,15 +1,20 @@
 //! One file for each command.
 
+mod bench;
 mod build;
 mod check;
 mod completions;
 mod crosscheck;
 mod eval;
 mod explain;
+mod lsp;
+mod repl;
 mod run;
 
 use clap::Subcommand;
 
+pub use self::eval::trace;
+pub use self::explain::explain_expression;
 use crate::failure::Outcome;
 
 #[derive(Subcommand)]
@@ -26,6 +31,12 @@ pub enum Command {
     Explain(explain::Explain),
     /// Test that native code agrees with the interpreter on the definitions in files
     Crosscheck(crosscheck::Crosscheck),
+    /// Measure and compare the time and memory that expressions take
+    Bench(bench::Bench),
+    /// Try expressions and declarations at a prompt
+    Repl(repl::Repl),
+    /// Serve an editor, by the Language Server Protocol on standard input and output
+    Lsp(lsp::Lsp),
     /// Print a completion script for a shell
     Completions(completions::Completions),
 }
@@ -38,6 +49,9 @@ pub fn run(command: Command) -> Outcome {
         Command::Eval(command) => command.run(),
         Command::Explain(command) => command.run(),
         Command::Crosscheck(command) => command.run(),
+        Command::Bench(command) => command.run(),
+        Command::Repl(command) => command.run(),
+        Command::Lsp(command) => command.run(),
         Command::Completions(command) => command.run(),
     }
 }

@@ -3,14 +3,13 @@
 use std::io::{self, Read};
 use std::process::{Command, Stdio};
 use std::sync::atomic::Ordering;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
 use std::time::Duration;
 
 use pifc_core::entry::Entry;
 use pifc_core::interpret::{self, Stop};
 
 use super::verdict::Ending;
+use crate::deadline::within;
 use crate::failure::{Failure, Outcome};
 use crate::limits;
 use crate::load::Loader;
@@ -53,18 +52,6 @@ pub fn execute(command: &mut Command, limit: Duration) -> io::Result<Ending> {
         Some(code) if code == i32::from(Failure::STOPPED) => Ending::stopped(&message),
         None if expired => timed_out(limit),
         _ => Ending::Crashes(format!("{status} {message}").trim().into()),
-    })
-}
-
-/// Does `work`, while another thread waits to `interrupt` it. Tells whether that happened.
-fn within<T>(limit: Duration, work: impl FnOnce() -> T, interrupt: impl FnOnce() + Send) -> (T, bool) {
-    let (working, done) = mpsc::channel::<()>();
-    thread::scope(|scope| {
-        let watchdog =
-            scope.spawn(move || (done.recv_timeout(limit) == Err(RecvTimeoutError::Timeout)).then(interrupt));
-        let result = work();
-        drop(working);
-        (result, watchdog.join().is_ok_and(|interrupted| interrupted.is_some()))
     })
 }
 

@@ -1,5 +1,6 @@
 //! Reads, parses and checks a file and the modules that it imports, each of them once.
 
+mod interactive;
 pub mod library;
 mod search;
 
@@ -7,10 +8,10 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use pifc_core::{Derivation, Expression, Options, Program, Scope};
+use pifc_core::{Derivation, Expression, Observations, Options, Program, Scope};
 use pifc_frontend::syntax::{self, Ident};
 use pifc_frontend::{
-    Diagnostic, FileId, Severity, SourceMap, decode, normalise_line_endings, parse_module, parse_term,
+    Diagnostic, FileId, Severity, SourceMap, Span, decode, normalise_line_endings, parse_module, parse_term,
 };
 
 use crate::failure::{Failure, Outcome};
@@ -34,6 +35,12 @@ pub struct Loader {
 pub struct Module {
     pub file: FileId,
     pub scope: Rc<Scope>,
+    /// Empty unless `options.observe` is set.
+    pub observations: Observations,
+    /// The names of the imports that could not be loaded, or that have errors.
+    pub faulty_imports: Vec<Span>,
+    /// Whether there is an error in it, or in anything that it imports.
+    has_errors: bool,
 }
 
 impl Loader {
@@ -53,6 +60,11 @@ impl Loader {
     /// Fails only if the file cannot be read. Errors in it go to `diagnostics`; if it is not text there is no module.
     pub fn load(&mut self, path: &Path) -> Outcome<Option<Rc<Module>>> {
         self.module(Origin::File(path.into())).map_err(|error| Failure::file("read", path, &error))
+    }
+
+    /// The modules that have been checked, in no order.
+    pub fn modules(&self) -> impl Iterator<Item = (&Origin, &Rc<Module>)> {
+        self.finished.iter().filter_map(|(origin, module)| Some((origin, module.as_ref()?)))
     }
 
     /// Parses and checks an expression that comes from no file.
@@ -94,9 +106,13 @@ impl Loader {
         diagnostics.extend(warning);
         diagnostics.extend(checked.diagnostics);
         diagnostics.sort_by_key(Diagnostic::span);
+        let is_faulty = |import: &Option<Rc<Module>>| import.as_ref().is_none_or(|module| module.has_errors);
+        let named = syntax.imports.iter().zip(&imports);
+        let faulty_imports: Vec<_> = named.filter(|(_, import)| is_faulty(import)).map(|(name, _)| name.span).collect();
+        let has_errors = !faulty_imports.is_empty() || diagnostics.iter().any(Diagnostic::is_error);
         self.diagnostics.extend(diagnostics);
         self.derivations.extend(checked.derivations);
-        Module { file, scope: Rc::new(checked.scope) }
+        Module { file, scope: Rc::new(checked.scope), observations: checked.observations, faulty_imports, has_errors }
     }
 
     /// One module for each import, or `None` where there is an error.

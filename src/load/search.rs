@@ -44,7 +44,8 @@ impl Search {
         }
     }
 
-    fn directories<'a>(&'a self, importer: &'a Origin) -> Vec<&'a Path> {
+    /// Where the imports of `importer` are looked for, in order. The working directory is the empty path.
+    pub fn directories<'a>(&'a self, importer: &'a Origin) -> Vec<&'a Path> {
         // The library imports only itself, so a user's `Nat.pi` cannot break it.
         let Origin::File(importer) = importer else { return Vec::new() };
         let mut directories: Vec<_> = importer.parent().into_iter().collect();

@@ -19,7 +19,7 @@ use pifc_runtime::layout::MAX_CLOSURE_ARITY;
 
 pub use self::output::Destination;
 use self::scratch::Scratch;
-pub use self::scratch::supervise;
+pub use self::scratch::{Interruptible, supervise};
 pub use self::timings::Timings;
 use crate::failure::{Failure, Outcome};
 

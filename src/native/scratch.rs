@@ -4,7 +4,8 @@ use std::io;
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, Once, PoisonError};
 use std::time::Duration;
 use std::{fs, thread};
 
@@ -20,9 +21,12 @@ const ENDING_SIGNALS: [i32; 4] = [SIGINT, SIGTERM, SIGHUP, SIGQUIT];
 struct Leftovers {
     directories: Vec<PathBuf>,
     children: Vec<Pid>,
+    /// While there is one, Ctrl-C sets it and kills the children, and `pifc` goes on.
+    interrupted: Option<Arc<AtomicBool>>,
 }
 
-static LEFTOVERS: Mutex<Leftovers> = Mutex::new(Leftovers { directories: Vec::new(), children: Vec::new() });
+static LEFTOVERS: Mutex<Leftovers> =
+    Mutex::new(Leftovers { directories: Vec::new(), children: Vec::new(), interrupted: None });
 
 pub struct Scratch(Option<TempDir>);
 
@@ -52,10 +56,29 @@ impl Drop for Scratch {
     }
 }
 
+/// While this lasts, Ctrl-C abandons the work in hand and leaves the process running.
+pub struct Interruptible(());
+
+impl Interruptible {
+    pub fn new(interrupted: &Arc<AtomicBool>) -> Interruptible {
+        leftovers().interrupted = Some(interrupted.clone());
+        Interruptible(())
+    }
+}
+
+impl Drop for Interruptible {
+    fn drop(&mut self) {
+        leftovers().interrupted = None;
+    }
+}
+
 /// Runs a command to its end, calling `started` once it has begun.
 pub fn supervise(command: &mut Command, started: impl FnOnce(&mut Child)) -> io::Result<ExitStatus> {
     let mut child = {
         let mut leftovers = leftovers();
+        if leftovers.interrupted.as_ref().is_some_and(|interrupted| interrupted.load(Ordering::Relaxed)) {
+            return Err(io::ErrorKind::Interrupted.into());
+        }
         let child = command.spawn()?;
         leftovers.children.push(Pid::from_child(&child));
         child
@@ -74,17 +97,22 @@ fn leftovers() -> MutexGuard<'static, Leftovers> {
     static WATCH: Once = Once::new();
     WATCH.call_once(|| {
         if let Ok(mut signals) = Signals::new(ENDING_SIGNALS) {
-            let _ = thread::Builder::new().spawn(move || signals.forever().for_each(clean_up_and_end));
+            let _ = thread::Builder::new().spawn(move || signals.forever().for_each(on_signal));
         }
     });
     LEFTOVERS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The lock is held to the end, so nothing new can be started.
-fn clean_up_and_end(signal: i32) {
+fn on_signal(signal: i32) {
     let leftovers = leftovers();
+    let interrupted = leftovers.interrupted.as_ref().filter(|_| signal == SIGINT);
+    let is_survived = interrupted.inspect(|interrupted| interrupted.store(true, Ordering::Relaxed)).is_some();
     for &child in &leftovers.children {
         let _ = kill_process(child, Signal::KILL);
+    }
+    if is_survived {
+        return;
     }
     for directory in &leftovers.directories {
         // A second try gets whatever a dying linker wrote during the first.

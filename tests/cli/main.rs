@@ -1,10 +1,15 @@
 //! Tests of the commands, run as a user runs them.
 
+mod bench;
 mod check;
 mod cleanup;
+mod conversation;
 mod crosscheck;
+mod library;
 mod limits;
+mod lsp;
 mod modules;
+mod repl;
 mod saved_files;
 #[path = "../support/mod.rs"]
 pub mod support;

@@ -1,0 +1,129 @@
+//! Runs one expression once, natively or in the interpreter, under a time limit.
+
+use std::io::{self, Write};
+use std::process::Stdio;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use pifc_core::entry::Entry;
+use pifc_core::interpret::{self, Stop};
+
+use super::results::{Gap, Sample};
+use crate::deadline::within;
+use crate::failure::{Failure, Outcome};
+use crate::limits;
+use crate::load::Loader;
+use crate::native::{Executable, supervise};
+
+/// In bytes. A value may be far too long to keep.
+const LONGEST_VALUE: usize = 200;
+
+/// The resolution of the runtime's clock. No time is taken to be less, so that every ratio exists.
+const TICK_SECONDS: f64 = 1e-6;
+
+pub enum Runner<'a> {
+    Native(Executable),
+    Interpreter(&'a Loader, &'a Entry),
+}
+
+impl Runner<'_> {
+    /// The start of what the expression prints.
+    pub fn value(&self, size: Option<u64>, limit: Duration) -> Outcome<Result<String, Gap>> {
+        let mut start = Start(Vec::new());
+        let ending = self.run(size, limit, Some(&mut start))?;
+        let text = String::from_utf8_lossy(&start.0);
+        Ok(ending.map(|_| text.strip_suffix('\n').map_or_else(|| format!("{text}..."), String::from)))
+    }
+
+    /// The value is printed in full, but to nowhere.
+    pub fn sample(&self, size: Option<u64>, limit: Duration) -> Outcome<Result<Sample, Gap>> {
+        self.run(size, limit, None)
+    }
+
+    fn run(&self, size: Option<u64>, limit: Duration, out: Option<&mut Start>) -> Outcome<Result<Sample, Gap>> {
+        let arguments = Vec::from_iter(size.map(|size| size.to_string()));
+        match self {
+            Runner::Native(executable) => execute(executable, &arguments, limit, out),
+            Runner::Interpreter(loader, entry) => {
+                interpret(loader, entry, &arguments, limit, out.map_or(&mut io::sink(), |start| start))
+            }
+        }
+    }
+}
+
+fn execute(
+    executable: &Executable,
+    arguments: &[String],
+    limit: Duration,
+    out: Option<&mut Start>,
+) -> Outcome<Result<Sample, Gap>> {
+    let failed = |error| Failure::Usage(format!("cannot run the executable: {error}; TMPDIR chooses where it is put"));
+    let mut command = executable.command();
+    command.args(arguments).env("PIFC_STATS", "1").stdin(Stdio::null()).stderr(Stdio::piped());
+    command.stdout(if out.is_some() { Stdio::piped() } else { Stdio::null() });
+    let (mut said, mut expired) = (Ok(String::new()), false);
+    let status = supervise(&mut command, |child| {
+        let (stdout, stderr) = (child.stdout.take(), child.stderr.take());
+        // What goes to standard error is too short to fill its pipe, so it can be read second.
+        let read = || {
+            stdout.zip(out).map_or(Ok(0), |(mut stdout, out)| io::copy(&mut stdout, out))?;
+            stderr.map_or(Ok(String::new()), io::read_to_string)
+        };
+        (said, expired) = within(limit, read, || _ = child.kill());
+    });
+    let (status, said) = (status.map_err(failed)?, said.map_err(failed)?);
+
+    let figure =
+        |name: &str| said.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(": ")?.split(' ').next());
+    let count = |name| figure(name)?.parse().ok();
+    let message = said.lines().find_map(|line| line.strip_prefix("error: "));
+    match (status.code(), figure("time").and_then(|seconds| seconds.parse::<f64>().ok()), message) {
+        (Some(0), Some(seconds), _) => Ok(Ok(Sample {
+            seconds: seconds.max(TICK_SECONDS),
+            allocated: count("allocated"),
+            collections: count("collections"),
+            peak_memory: count("peak memory"),
+        })),
+        (Some(code), _, Some(message)) if code == i32::from(Failure::USAGE) => Err(Failure::usage(message)),
+        (Some(code), _, Some(message)) if code == i32::from(Failure::STOPPED) => Ok(Err(Gap::Stopped(message.into()))),
+        (None, ..) if expired => Ok(Err(Gap::TimedOut)),
+        _ => Ok(Err(Gap::Stopped(format!("the executable was ended ({status}) {said}").trim_end().into()))),
+    }
+}
+
+fn interpret(
+    loader: &Loader,
+    entry: &Entry,
+    arguments: &[String],
+    limit: Duration,
+    out: &mut dyn Write,
+) -> Outcome<Result<Sample, Gap>> {
+    let arguments = entry.parse_arguments(&loader.program, arguments).map_err(Failure::Usage)?;
+    let limits = limits::for_interpreter()?;
+    let timed = || {
+        let start = Instant::now();
+        interpret::run(&loader.program, entry, &arguments, &limits, out).map(|()| start.elapsed().as_secs_f64())
+    };
+    match within(limit, timed, || limits.cancel.store(true, Ordering::Relaxed)).0 {
+        Ok(seconds) => {
+            Ok(Ok(Sample { seconds: seconds.max(TICK_SECONDS), allocated: None, collections: None, peak_memory: None }))
+        }
+        Err(Stop::Cancelled) => Ok(Err(Gap::TimedOut)),
+        Err(stop @ Stop::IllTyped) => Err(Failure::Bug(stop.message(&loader.sources))),
+        Err(stop) => Ok(Err(Gap::Stopped(stop.message(&loader.sources)))),
+    }
+}
+
+/// Keeps the first bytes that it is given, and lets the rest go.
+struct Start(Vec<u8>);
+
+impl Write for Start {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.extend(bytes.iter().take(LONGEST_VALUE - self.0.len()));
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,40 @@
+//! What completion needs to know, at the prompt and in an editor alike.
+
+use std::fs;
+use std::path::Path;
+
+use crate::load::library;
+
+#[rustfmt::skip]
+pub const KEYWORDS: [&str; 23] = [
+    "module", "where", "import", "data", "let", "in", "if", "then", "else", "case", "of", "subst", "by", "contra", "fix",
+    "Type", "Unit", "Bool", "True", "False", "Refl", "TRUSTME", "PRINTME",
+];
+
+/// Where the name that `text` ends with starts. It may be empty.
+pub fn word_start(text: &str) -> usize {
+    let word = &text[text.trim_end_matches(is_in_name).len()..];
+    // A `λ` in front of a name is no part of it.
+    text.len() - word.trim_start_matches('λ').len()
+}
+
+/// The length of the part of a name that `text` starts with.
+pub fn word_length(text: &str) -> usize {
+    text.len() - text.trim_start_matches(is_in_name).len()
+}
+
+fn is_in_name(c: char) -> bool {
+    c.is_alphanumeric() || matches!(c, '_' | '\'')
+}
+
+/// The modules in these directories and in the standard library, in order.
+pub fn modules_in<'a>(directories: impl IntoIterator<Item = &'a Path>) -> Vec<String> {
+    let files =
+        directories.into_iter().flat_map(|directory| fs::read_dir(Path::new(".").join(directory))).flatten().flatten();
+    let own = files.filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".pi")?.to_owned()));
+    let mut names: Vec<_> = own.chain(library::MODULES.iter().map(|module| module.name.to_owned())).collect();
+    names.retain(|name| word_start(name) == 0);
+    names.sort();
+    names.dedup();
+    names
+}

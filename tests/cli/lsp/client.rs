@@ -1,0 +1,151 @@
+//! The editor's side of the protocol, over the server's standard input and output.
+
+use std::io::BufReader;
+use std::process::Stdio;
+use std::sync::mpsc::{self, Receiver};
+use std::thread;
+
+use lsp_server::{Message, Notification, Request, RequestId};
+use serde_json::{Value, json};
+
+use crate::conversation::{Conversation, ENDLESS, PATIENCE};
+use crate::support::Sandbox;
+
+/// Marks the cursor in a text.
+const CURSOR: char = '‸';
+
+pub struct Client {
+    pub conversation: Conversation,
+    pub sandbox: Sandbox,
+    incoming: Receiver<Message>,
+    /// The diagnostics that came while an answer was awaited.
+    published: Vec<Value>,
+    /// Numbers both requests and versions.
+    count: i32,
+}
+
+impl Client {
+    /// A check that loops never ends by itself, so any answer shows that the server has not waited for it.
+    pub fn start() -> Client {
+        Client::with_flags(ENDLESS)
+    }
+
+    pub fn with_flags([flag, value]: [&str; 2]) -> Client {
+        let sandbox = Sandbox::new();
+        let mut conversation = Conversation::start(&sandbox, &["lsp", flag, value], Stdio::piped(), Stdio::inherit());
+        let (mut output, (sender, incoming)) =
+            (BufReader::new(conversation.child.stdout.take().unwrap()), mpsc::channel());
+        thread::spawn(
+            move || while Message::read(&mut output).unwrap().is_some_and(|message| sender.send(message).is_ok()) {},
+        );
+        let mut client = Client { conversation, sandbox, incoming, published: Vec::new(), count: 0 };
+        let introduction = client.request("initialize", json!({ "capabilities": {} })).unwrap();
+        assert_eq!(introduction["capabilities"]["textDocumentSync"]["change"], 1);
+        client.notify("initialized", json!({}));
+        client
+    }
+
+    pub fn uri(&self, name: &str) -> String {
+        let path = self.sandbox.path("").canonicalize().unwrap().join(name);
+        format!("file://{}", path.display()).replace(' ', "%20").replace('é', "%C3%A9")
+    }
+
+    pub fn notify(&mut self, method: &str, params: Value) {
+        self.send(Notification { method: method.into(), params }.into());
+    }
+
+    /// The result, or the code of the error.
+    pub fn request(&mut self, method: &str, params: Value) -> Result<Value, i32> {
+        self.count += 1;
+        self.send(Request { id: self.count.into(), method: method.into(), params }.into());
+        loop {
+            match self.incoming.recv_timeout(PATIENCE).unwrap() {
+                Message::Response(response) => {
+                    assert_eq!(response.id, RequestId::from(self.count));
+                    return response.response_result.map_err(|error| error.code);
+                }
+                Message::Notification(notification) => self.published.push(notification.params),
+                Message::Request(request) => panic!("unexpected {request:?}"),
+            }
+        }
+    }
+
+    fn send(&mut self, message: Message) {
+        let mut bytes = Vec::new();
+        message.write(&mut bytes).unwrap();
+        self.conversation.write(str::from_utf8(&bytes).unwrap());
+    }
+
+    /// Returns the version.
+    pub fn open(&mut self, name: &str, text: &str) -> i32 {
+        self.count += 1;
+        let document = json!({ "uri": self.uri(name), "languageId": "pi", "version": self.count, "text": text });
+        self.notify("textDocument/didOpen", json!({ "textDocument": document }));
+        self.count
+    }
+
+    /// Returns the version.
+    pub fn change(&mut self, name: &str, text: &str) -> i32 {
+        self.count += 1;
+        let document = json!({ "uri": self.uri(name), "version": self.count });
+        self.notify(
+            "textDocument/didChange",
+            json!({ "textDocument": document, "contentChanges": [{ "text": text }] }),
+        );
+        self.count
+    }
+
+    /// Waits for the next diagnostics of this version of a file. One that is not open has no version.
+    pub fn diagnostics(&mut self, name: &str, version: impl Into<Value>) -> Vec<Value> {
+        let (uri, version) = (self.uri(name), version.into());
+        loop {
+            if let Some(index) = self.published.iter().position(|it| it["uri"] == uri && it["version"] == version) {
+                return self.published.remove(index)["diagnostics"].as_array().unwrap().clone();
+            }
+            match self.incoming.recv_timeout(PATIENCE).unwrap() {
+                Message::Notification(notification) => self.published.push(notification.params),
+                other => panic!("unexpected {other:?}"),
+            }
+        }
+    }
+
+    /// Opens `Main.pi` with this text, and asks about the place of its cursor.
+    pub fn ask(&mut self, feature: &str, text: &str) -> Value {
+        let before = text.split(CURSOR).next().unwrap();
+        let column = before.rsplit('\n').next().unwrap().encode_utf16().count();
+        let position = json!({ "line": before.matches('\n').count(), "character": column });
+        self.open("Main.pi", &text.replace(CURSOR, ""));
+        let params = json!({
+            "textDocument": { "uri": self.uri("Main.pi") },
+            "position": position,
+            "range": { "start": position, "end": position },
+            "context": { "diagnostics": [] },
+        });
+        let params = match feature {
+            "codeAction" | "documentSymbol" => params,
+            _ => json!({ "textDocument": params["textDocument"], "position": position }),
+        };
+        self.request(&format!("textDocument/{feature}"), params).unwrap()
+    }
+}
+
+/// The text that results from an edit, without its cursor.
+pub fn apply(text: &str, edit: &Value) -> String {
+    let text = text.replace(CURSOR, "");
+    let [first_line, first, last_line, last] = corners(&edit["range"]);
+    let units: Vec<_> = text.encode_utf16().collect();
+    let line_start = |line| text.split_inclusive('\n').take(line).flat_map(str::encode_utf16).count();
+    let [before, after] = [&units[..line_start(first_line) + first], &units[line_start(last_line) + last..]];
+    String::from_utf16(before).unwrap() + edit["newText"].as_str().unwrap() + &String::from_utf16(after).unwrap()
+}
+
+/// The line and the character of the start, and those of the end.
+pub fn corners(range: &Value) -> [usize; 4] {
+    let paths = ["/start/line", "/start/character", "/end/line", "/end/character"];
+    paths.map(|path| range.pointer(path).unwrap_or_else(|| panic!("no range: {range}")).as_u64().unwrap() as usize)
+}
+
+/// One text field of each item.
+pub fn each<'a>(items: impl IntoIterator<Item = &'a Value>, field: &str) -> Vec<&'a str> {
+    items.into_iter().map(|item| item[field].as_str().unwrap()).collect()
+}
