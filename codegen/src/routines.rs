@@ -3,10 +3,11 @@
 
 use std::mem::offset_of;
 
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Signature, Value, types};
 use cranelift_codegen::isa::CallConv;
 use pifc_erase::closures::{self, Operand, Var};
-use pifc_runtime::layout::{self, Info, Kind, MAX_CLOSURE_ARITY, NUMBER_TAG, SUCCESSOR_TAG, TAG_BITS};
+use pifc_runtime::layout::{self, Info, Kind, MAX_CLOSURE_ARITY, NUMBER_TAG, SUCCESSOR_TAG, TAG_BITS, WORD_BYTES};
 
 use crate::emit::{Callee, Emitter};
 use crate::symbols::{Import, Mould, own_signature, signature};
@@ -31,6 +32,9 @@ pub enum Routine {
         held: usize,
         missing: usize,
     },
+    /// Ends a thunk whose result is another thunk. See [`Kind::Link`].
+    Become,
+    Link,
     /// The code of a thunk that is running.
     BlackHole,
     /// The code of the placeholder for types.
@@ -44,7 +48,7 @@ impl Routine {
         use Routine::*;
         let partials = |held| (1..=MAX_CLOSURE_ARITY - held).map(move |missing| Partial { held, missing });
         let calls = (1..=MAX_CLOSURE_ARITY).flat_map(move |count| partials(count).chain([Apply(count)]));
-        [Main, Enter, Collect, Evaluate, Total, Shorten, BlackHole, Type, Stuck].into_iter().chain(calls)
+        [Main, Enter, Collect, Evaluate, Total, Shorten, Become, Link, BlackHole, Type, Stuck].into_iter().chain(calls)
     }
 
     pub fn name(self) -> String {
@@ -60,8 +64,10 @@ impl Routine {
         match self {
             Routine::Main => signature(foreign, 2, 0),
             Routine::Enter => signature(foreign, 4, 1),
-            Routine::Collect | Routine::Evaluate | Routine::Shorten | Routine::BlackHole => own_signature(1),
-            Routine::Total | Routine::Type | Routine::Stuck => own_signature(2),
+            Routine::Collect | Routine::Evaluate | Routine::Shorten | Routine::Link | Routine::BlackHole => {
+                own_signature(1)
+            }
+            Routine::Total | Routine::Become | Routine::Type | Routine::Stuck => own_signature(2),
             Routine::Apply(count) | Routine::Partial { missing: count, .. } => own_signature(count + 1),
         }
     }
@@ -70,7 +76,8 @@ impl Routine {
     pub fn object(self) -> Option<(Kind, usize, usize)> {
         match self {
             Routine::Partial { held, missing } => Some((Kind::Function, 1 + held, missing)),
-            Routine::BlackHole => Some((Kind::Thunk, 0, 0)),
+            Routine::Link => Some((Kind::Link, 1, 0)),
+            Routine::BlackHole => Some((Kind::BlackHole, 1, 0)),
             Routine::Type => Some((Kind::Type, 0, 1)),
             Routine::Stuck => Some((Kind::Stuck, 2, 1)),
             _ => None,
@@ -91,7 +98,10 @@ fn define(code: &mut Emitter, routine: Routine) {
         }
         Routine::Enter => enter(code, &params),
         Routine::Collect => collect(code, params[0]),
-        Routine::Evaluate => code.tail_evaluate(params[0]),
+        Routine::Evaluate => {
+            let value = code.evaluate(params[0], &[]);
+            code.give(value);
+        }
         Routine::Total => total(code, &params),
         Routine::Shorten => {
             let [count, rest] = [0, 1].map(|index| code.field(params[0], SUCCESSOR_TAG, index));
@@ -104,6 +114,11 @@ fn define(code: &mut Emitter, routine: Routine) {
                 (0..=held).map(|index| code.field(params[missing], layout::function_tag(missing), index)).collect();
             let callee = Callee::Indirect(code.code(fields[0], held + missing));
             code.tail_call(callee, &[&fields[1..], &params[..missing], &fields[..1]].concat());
+        }
+        Routine::Become => become_other(code, params[0], params[1]),
+        Routine::Link => {
+            let value = code.ask_runtime(Import::Follow, &params);
+            code.give(value);
         }
         Routine::BlackHole => code.stop(Import::SelfDependent, &[]),
         Routine::Type => code.give(params[1]),
@@ -131,6 +146,29 @@ fn collect(code: &mut Emitter, bytes: Value) {
     let after = code.builder.ins().isub(top, bytes);
     code.builder.ins().set_pinned_reg(after);
     code.give(after);
+}
+
+fn become_other(code: &mut Emitter, thunk: Value, other: Value) {
+    let (done, follow) = (code.block(1), code.block(0));
+    let (header, link) = (code.header(other, 0), code.address(code.symbols.moulds.routines[&Routine::Link].info));
+    let is_updated = code.tag(header);
+    code.leave_if(is_updated, done, &[header]);
+    // Linking to a link could close a cycle.
+    let is_link = code.builder.ins().icmp(IntCC::Equal, header, link);
+    code.leave_if(is_link, follow, &[]);
+
+    code.store(link, thunk, 0);
+    let field = code.plus(thunk, WORD_BYTES as i64);
+    let linked = code.overwrite(field, other);
+    // If the thunk is its own result, this is still the code of a black hole.
+    let its_code = code.load(header, offset_of!(Info, code) as i32);
+    code.tail_call(Callee::Indirect(its_code), &[linked]);
+
+    code.builder.switch_to_block(follow);
+    let value = code.ask_runtime(Import::Follow, &[other]);
+    code.jump(done, &[value]);
+    code.builder.switch_to_block(done);
+    code.update(thunk, code.block_params()[0]);
 }
 
 fn total(code: &mut Emitter, params: &[Value]) {

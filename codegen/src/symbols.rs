@@ -9,7 +9,7 @@ use cranelift_module::{DataId, FuncId, Linkage, Module};
 use cranelift_object::ObjectModule;
 use pifc_erase::closures::{FunctionId, Operand, Program, Sort, StaticId};
 use pifc_erase::interface::Constructor;
-use pifc_runtime::layout::{self, Info, Kind, WORD_BYTES};
+use pifc_runtime::layout::{self, Info, Kind, LEAST_THUNK_WORDS, WORD_BYTES};
 use rustc_hash::FxHashMap;
 
 use crate::Error;
@@ -23,6 +23,7 @@ pub enum Import {
     Collect,
     Remember,
     Settle,
+    Follow,
     Stop,
     SelfDependent,
     Overflow,
@@ -31,11 +32,12 @@ pub enum Import {
 }
 
 /// With the numbers of parameters and of results.
-const IMPORTS: [(Import, &str, usize, usize); 9] = [
+const IMPORTS: [(Import, &str, usize, usize); 10] = [
     (Import::Start, "pifc_start", 3, 0),
     (Import::Collect, "pifc_collect", 3, 1),
     (Import::Remember, "pifc_remember", 2, 1),
     (Import::Settle, "pifc_settle", 1, 1),
+    (Import::Follow, "pifc_follow", 1, 1),
     (Import::Stop, "pifc_stop", 1, 0),
     (Import::SelfDependent, "pifc_self_dependent", 0, 0),
     (Import::Overflow, "pifc_overflow", 0, 0),
@@ -43,11 +45,12 @@ const IMPORTS: [(Import, &str, usize, usize); 9] = [
     (Import::Unreachable, "pifc_unreachable", 0, 0),
 ];
 
-/// What it takes to make an object of one sort: the offset of its info, and the tag of a pointer to it.
+/// What it takes to make an object of one sort: the offset of its info, the tag of a pointer to it, and its size.
 #[derive(Clone, Copy)]
 pub struct Mould {
     pub info: usize,
     pub tag: u64,
+    pub words: usize,
 }
 
 pub struct Symbols {
@@ -121,22 +124,18 @@ impl Symbols {
 
     fn place_statics(&mut self, program: &Program, image: &mut Image) {
         let thunk_count = program.statics.values().filter(|object| program.is_thunk(object.sort)).count();
-        let thunks = image.reserve(thunk_count * WORD_BYTES);
+        let thunks = image.reserve(thunk_count * LEAST_THUNK_WORDS * WORD_BYTES);
         let mut next_thunk = thunks;
-        let mut place = |mould: Mould, fields: usize| {
-            let start = if mould.tag == 0 { next_thunk } else { image.reserve((1 + fields) * WORD_BYTES) };
-            next_thunk += if mould.tag == 0 { WORD_BYTES } else { 0 };
+        let mut place = |mould: Mould| {
+            let start = if mould.tag == 0 { next_thunk } else { image.reserve(mould.words * WORD_BYTES) };
+            next_thunk += if mould.tag == 0 { mould.words * WORD_BYTES } else { 0 };
             image.write(start, Datum::Address(mould.info));
             start + mould.tag as usize
         };
         self.statics = Statics {
-            objects: program
-                .statics
-                .values()
-                .map(|object| place(self.moulds.of(object.sort), object.fields.len()))
-                .collect(),
-            type_placeholder: place(self.moulds.routines[&Routine::Type], 0),
-            stuck_root: place(self.moulds.routines[&Routine::Stuck], 0),
+            objects: program.statics.values().map(|object| place(self.moulds.of(object.sort))).collect(),
+            type_placeholder: place(self.moulds.routines[&Routine::Type]),
+            stuck_root: place(self.moulds.routines[&Routine::Stuck]),
             thunks,
             thunk_count,
         };
@@ -170,10 +169,7 @@ impl Moulds {
             .values()
             .map(|constructor| {
                 let kind = if constructor.is_pair { Kind::Pair } else { Kind::Constructor };
-                Mould {
-                    info: add_info(image, kind, constructor.fields),
-                    tag: layout::constructor_tag(constructor.rank),
-                }
+                add_info(image, kind, constructor.fields, layout::constructor_tag(constructor.rank))
             })
             .collect();
         for (id, mould) in &constructors {
@@ -181,12 +177,15 @@ impl Moulds {
             image.write(mould.info + offset_of!(Info, name), Datum::Address(name));
             image.write(mould.info + offset_of!(Info, constructor), Datum::Plain(id.as_u32().into()));
         }
-        let successor = Mould { info: add_info(image, Kind::Successor, 2), tag: layout::SUCCESSOR_TAG };
+        let successor = add_info(image, Kind::Successor, 2, layout::SUCCESSOR_TAG);
 
         let mut with_code = |code: FuncId, kind: Kind, fields: usize, arity: usize| {
-            let info = add_info(image, kind, fields);
-            image.write(info + offset_of!(Info, code), Datum::Function(code));
-            Mould { info, tag: if arity == 0 { 0 } else { layout::function_tag(arity) } }
+            let mould = match arity {
+                0 => add_info(image, kind, fields.max(LEAST_THUNK_WORDS - 1), 0),
+                _ => add_info(image, kind, fields, layout::function_tag(arity)),
+            };
+            image.write(mould.info + offset_of!(Info, code), Datum::Function(code));
+            mould
         };
         let code = program.functions.iter().map(|(id, function)| {
             let kind = if function.params.is_empty() { Kind::Thunk } else { Kind::Function };
@@ -201,11 +200,11 @@ impl Moulds {
     }
 }
 
-fn add_info(image: &mut Image, kind: Kind, fields: usize) -> usize {
+fn add_info(image: &mut Image, kind: Kind, fields: usize, tag: u64) -> Mould {
     let info = image.reserve(size_of::<Info>());
     image.write_half(info + offset_of!(Info, words), 1 + fields as u32);
     image.write_half(info + offset_of!(Info, kind), kind as u32);
-    info
+    Mould { info, tag, words: 1 + fields }
 }
 
 /// A closure comes after its arguments. A top-level function can therefore serve as the code of its own closure:

@@ -36,7 +36,9 @@ pub fn isa(options: &Options) -> Result<OwnedTargetIsa, Error> {
     for (name, value) in [
         ("opt_level", if options.optimise { "speed" } else { "none" }),
         ("enable_verifier", if options.verify { "true" } else { "false" }),
-        ("is_pic", "true"),
+        // Every symbol is declared to be near, so code is independent of its position anyway. This flag would only
+        // send each address through a table, as Mach-O demands.
+        ("is_pic", if options.target.0.binary_format == BinaryFormat::Macho { "true" } else { "false" }),
         // Tail calls and the collector's walk of the stack both need frame pointers.
         ("preserve_frame_pointers", "true"),
         // For the heap pointer.

@@ -43,9 +43,15 @@ pub const NUMERAL_LIMIT: u64 = 1_000_000_000_000_000_000;
 pub const WORD_LIMIT: u64 = 1_050_000_000_000_000_000;
 
 /// Young objects, and nothing else, lie in one aligned window of 2^32 bytes, whose bottom is the nursery.
-/// Allocation moves the heap pointer down, so the nursery is full when the pointer's low half turns negative,
+/// Allocation moves the heap pointer down, so the nursery is full when the pointer gains [`NURSERY_FULL_BIT`],
 /// and an object is young when its high half is the heap pointer's. Neither test touches memory.
 pub const YOUNG_WINDOW_BITS: u32 = 32;
+
+/// Clear in every address of the nursery, and set just below it.
+pub const NURSERY_FULL_BIT: u64 = 1 << 30;
+
+/// A thunk has room to become a [`Kind::Link`]. A top-level thunk has just this size.
+pub const LEAST_THUNK_WORDS: usize = 2;
 
 pub const fn number(value: u64) -> u64 {
     value << TAG_BITS | NUMBER_TAG
@@ -80,6 +86,11 @@ pub struct Info {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Thunk,
+    /// A thunk that is running. Its field is dead.
+    BlackHole,
+    /// A thunk whose result was another thunk, to which it points. That one is then entered by a tail call, so a loop
+    /// through thunks, like `foldr and`, needs no stack. The collector skips links, so it needs no heap either.
+    Link,
     Function,
     Constructor,
     /// A constructor that prints as `(a, b)`.
@@ -116,7 +127,7 @@ pub struct Program {
     pub enter: unsafe extern "C" fn(*mut usize, Routine, u64, u64) -> u64,
     /// Evaluates its first argument.
     pub evaluate: Routine,
-    /// Applies its second argument to its first.
+    /// Applies its second argument to its first, which may give a thunk.
     pub apply: Routine,
     /// Evaluates its second argument, a number, in full and adds the first.
     pub total: Routine,
@@ -128,7 +139,7 @@ pub struct Program {
     pub stuck_root: u64,
     /// Indexed by a constructor's identity.
     pub constructors: *const Info,
-    /// The headers of the top-level thunks, the only static words that can point into the heap.
+    /// The top-level thunks, the only static objects that can point into the heap.
     pub thunks: *mut u64,
     pub thunk_count: usize,
     pub call_sites: *const CallSite,

@@ -15,6 +15,7 @@ pub mod layout;
 mod arguments;
 mod heap;
 mod limits;
+mod links;
 mod machine;
 mod numbers;
 mod os;

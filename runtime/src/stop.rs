@@ -28,7 +28,7 @@ unsafe extern "C" fn pifc_stop(message: *const c_char) -> ! {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn pifc_self_dependent() -> ! {
+pub extern "C" fn pifc_self_dependent() -> ! {
     fail(STOPPED, format_args!("a value needs itself, so it can never be computed"))
 }
 

@@ -30,7 +30,7 @@ impl Emitter<'_> {
 
     /// The function's own code if its tag shows just this arity, and else the routine that sorts out the rest.
     pub fn code_to_apply(&mut self, function: Value, count: usize) -> Callee {
-        let (inexact, found) = (self.block(0), self.block(1));
+        let (inexact, found) = (self.cold_block(), self.block(1));
         let is_exact = self.has_tag(function, layout::function_tag(count));
         self.leave_unless(is_exact, inexact);
         let code = self.code(function, count);
@@ -107,14 +107,6 @@ impl Emitter<'_> {
         self.arrive(done)[0]
     }
 
-    pub fn tail_evaluate(&mut self, value: Value) {
-        let done = self.block(1);
-        let code = self.unless_evaluated(value, |this, is_ready, result| this.leave_if(is_ready, done, &[result]));
-        self.tail_call(Callee::Indirect(code), &[value]);
-        self.builder.switch_to_block(done);
-        self.give(self.block_params()[0]);
-    }
-
     /// The value, if it is evaluated or is an updated thunk.
     pub(super) fn peek(&mut self, value: Value, failure: Block) -> Value {
         let done = self.block(1);
@@ -140,16 +132,19 @@ impl Emitter<'_> {
         self.store(info, thunk, 0);
     }
 
-    /// Overwrites the thunk's header with its value, and returns that. The collector is told if the thunk is old.
-    pub(super) fn update(&mut self, thunk: Value, value: Value) {
-        self.store(value, thunk, 0);
+    /// Overwrites the thunk's header with its value, and returns that.
+    pub fn update(&mut self, thunk: Value, value: Value) {
+        let value = self.overwrite(thunk, value);
+        self.give(value);
+    }
+
+    /// Stores into an object that exists already, and tells the collector if that object is old. Gives back the value.
+    pub fn overwrite(&mut self, slot: Value, value: Value) -> Value {
+        self.store(value, slot, 0);
         let (heap_pointer, old) = (self.builder.ins().get_pinned_reg(types::I64), self.cold_block());
-        let difference = self.builder.ins().bxor(thunk, heap_pointer);
+        let difference = self.builder.ins().bxor(slot, heap_pointer);
         let is_old = self.builder.ins().ushr_imm_u(difference, i64::from(YOUNG_WINDOW_BITS));
         self.leave_if(is_old, old, &[]);
-        self.builder.ins().return_(&[value]);
-        self.builder.switch_to_block(old);
-        let value = self.ask_runtime(Import::Remember, &[thunk, value]);
-        self.builder.ins().return_(&[value]);
+        self.choose(&[], old, |_| value, |this| this.ask_runtime(Import::Remember, &[slot, value]))
     }
 }

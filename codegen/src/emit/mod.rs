@@ -10,12 +10,15 @@ use cranelift_codegen::ir::{Block, FuncRef, InstBuilder, StackSlot, TrapCode, Va
 use cranelift_frontend::FunctionBuilder;
 use cranelift_module::{FuncId, Module};
 use cranelift_object::ObjectModule;
-use pifc_erase::closures::{Attempt, Body, End, FunctionId, Operand, Program, Sort, Statement, Step, Stop, Try, Var};
+use pifc_erase::closures::{
+    Attempt, Body, End, FunctionId, Kind, Operand, Program, Sort, Statement, Step, Stop, Try, Var,
+};
 use rustc_hash::FxHashMap;
 
 pub use self::calls::Callee;
 use self::places::{Meeting, Places};
 use crate::image::Image;
+use crate::routines::Routine;
 use crate::symbols::{Import, Symbols};
 
 pub struct Emitter<'a> {
@@ -163,10 +166,7 @@ impl<'a> Emitter<'a> {
 
     fn end(&mut self, end: &'a End) {
         match end {
-            End::Return(operand) => {
-                let value = self.get(*operand);
-                self.give(value);
-            }
+            End::Return(operand) => self.result(*operand),
             End::Tail(step) => self.tail(step),
             End::Switch(operand, arms) => {
                 let blocks = self.dispatch(*operand, &arms.iter().map(|(pattern, _)| *pattern).collect::<Vec<_>>());
@@ -198,10 +198,6 @@ impl<'a> Emitter<'a> {
 
     fn tail(&mut self, step: &Step) {
         match (step, self.exit) {
-            (_, Exit::Update(thunk, _)) => {
-                let value = self.step(step, &[thunk]);
-                self.give(value);
-            }
             (Step::Call(callee, args), Exit::Loop(itself, start)) if *callee == itself => {
                 let args = self.get_all(args);
                 self.jump(start, &args);
@@ -210,10 +206,6 @@ impl<'a> Emitter<'a> {
                 let (callee, args) = self.prepare_call(step);
                 self.tail_call(callee, &args);
             }
-            (Step::Evaluate(operand), _) => {
-                let value = self.get(*operand);
-                self.tail_evaluate(value);
-            }
             _ => {
                 let value = self.step(step, &[]);
                 self.give(value);
@@ -221,13 +213,21 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    pub fn give(&mut self, value: Value) {
-        if let Exit::Update(thunk, block) = self.exit {
-            let thunk = self.get(Operand::Var(thunk));
-            self.jump(block, &[thunk, value]);
+    fn result(&mut self, operand: Operand) {
+        let value = self.get(operand);
+        let Exit::Update(thunk, update) = self.exit else { return self.give(value) };
+        let args = [self.get(Operand::Var(thunk)), value];
+        if self.program.kind(operand) == Kind::Lazy {
+            let is_evaluated = self.tag(value);
+            self.leave_if(is_evaluated, update, &args);
+            self.tail_call(self.routine(Routine::Become), &args);
         } else {
-            self.builder.ins().return_(&[value]);
+            self.jump(update, &args);
         }
+    }
+
+    pub fn give(&mut self, value: Value) {
+        self.builder.ins().return_(&[value]);
     }
 
     fn attempt(&mut self, attempt: &'a Try) {
@@ -263,8 +263,12 @@ impl<'a> Emitter<'a> {
         })
     }
 
+    /// A block that is made in a cold one is cold too, and so is placed out of the way.
     pub fn block(&mut self, params: usize) -> Block {
         let block = self.builder.create_block();
+        if self.builder.current_block().is_some_and(|current| self.builder.func.layout.is_cold(current)) {
+            self.builder.set_cold_block(block);
+        }
         (0..params).for_each(|_| _ = self.builder.append_block_param(block, types::I64));
         block
     }

@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value, types};
 use cranelift_frontend::Switch;
 use pifc_erase::closures::{Object, Operand, Pattern, Var};
 use pifc_erase::interface::Constructor;
-use pifc_runtime::layout::{self, CONSTANT_TAG, Info, SHARED_TAG, TAG_BITS, TAG_MASK, WORD_BYTES};
+use pifc_runtime::layout::{self, CONSTANT_TAG, Info, NURSERY_FULL_BIT, SHARED_TAG, TAG_BITS, TAG_MASK, WORD_BYTES};
 
 use super::Emitter;
 use crate::routines::Routine;
@@ -18,13 +18,16 @@ const MOST_TESTS: usize = 5;
 
 impl Emitter<'_> {
     pub(super) fn allocate_all(&mut self, objects: &[(Var, Object)], live: &[Var]) {
-        let room = self.reserve(objects.iter().map(|(_, object)| 1 + object.fields.len()).sum(), live);
+        let room =
+            self.reserve(objects.iter().map(|(_, object)| self.symbols.moulds.of(object.sort).words).sum(), live);
         let mut start = 0;
         for (var, object) in objects {
-            let fields = self.get_all(&object.fields);
-            let pointer = self.build(room, start, self.symbols.moulds.of(object.sort), &fields);
+            let (mould, mut fields) = (self.symbols.moulds.of(object.sort), object.fields.clone());
+            fields.resize(mould.words - 1, Operand::Number(0));
+            let fields = self.get_all(&fields);
+            let pointer = self.build(room, start, mould, &fields);
             self.bind(*var, pointer);
-            start += 1 + fields.len();
+            start += mould.words;
         }
     }
 
@@ -41,13 +44,12 @@ impl Emitter<'_> {
         let before = self.builder.ins().get_pinned_reg(types::I64);
         let after = self.plus(before, -bytes);
         self.builder.ins().set_pinned_reg(after);
-        let low_half = self.builder.ins().ireduce(types::I32, after);
-        let is_full = self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, low_half, 0);
+        let is_full = self.builder.ins().band_imm_u(after, NURSERY_FULL_BIT as i64);
         self.leave_if(is_full, full, &[]);
         self.choose(
             live,
             full,
-            |_| after,
+            |this| this.builder.ins().get_pinned_reg(types::I64),
             |this| {
                 let bytes = this.word(bytes as u64);
                 this.call(this.routine(Routine::Collect), &[bytes], live)

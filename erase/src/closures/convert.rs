@@ -40,6 +40,16 @@ enum Job {
     Fields(Global, StaticId),
 }
 
+/// Where the result of an expression goes.
+#[derive(Clone, Copy)]
+enum To {
+    Caller,
+    /// Into the thunk that is running, so no call is a tail call.
+    Update,
+    /// To a label, once it has been evaluated.
+    Label(Var),
+}
+
 struct Converter<'a> {
     source: &'a ir::Program,
     kinds: Kinds<'a>,
@@ -80,14 +90,10 @@ impl<'a> Converter<'a> {
     }
 
     fn function(&mut self, name: String, this: Option<Var>, params: &[Var], body: &'a Expr) -> Function {
-        let mut function =
-            Function { name, this, captured: Vec::new(), params: params.to_vec(), body: self.body(body) };
+        let body = self.block(|this| this.expr(body, if params.is_empty() { To::Update } else { To::Caller }));
+        let mut function = Function { name, this, captured: Vec::new(), params: params.to_vec(), body };
         Liveness::annotate(&mut function);
         function
-    }
-
-    fn body(&mut self, expr: &'a Expr) -> Body {
-        self.block(|this| this.expr(expr, None))
     }
 
     fn block(&mut self, build: impl FnOnce(&mut Self) -> End) -> Body {
@@ -96,8 +102,7 @@ impl<'a> Converter<'a> {
         Body { statements: self.statements.split_off(start), end }
     }
 
-    /// The value is returned, or else passed to `label`, whose kind is that of its one parameter.
-    fn expr(&mut self, expr: &'a Expr, label: Option<Var>) -> End {
+    fn expr(&mut self, expr: &'a Expr, to: To) -> End {
         let mut handlers = Vec::new();
         for binding in &expr.bindings {
             match binding {
@@ -111,33 +116,44 @@ impl<'a> Converter<'a> {
             }
         }
         for (index, handler) in handlers {
-            let converted = self.block(|this| this.expr(&handler.body, label));
+            let converted = self.block(|this| this.expr(&handler.body, to));
             if let Statement::Join { body, .. } = &mut self.statements[index] {
                 *body = converted;
             }
         }
-        self.tail(&expr.tail, label)
+        self.tail(&expr.tail, to)
     }
 
-    fn tail(&mut self, tail: &'a Tail, label: Option<Var>) -> End {
+    fn tail(&mut self, tail: &'a Tail, to: To) -> End {
         match tail {
-            Tail::Case(case) => self.case(case, label),
-            Tail::Try(attempt) => self.attempt(attempt, label),
+            Tail::Case(case) => self.case(case, to),
+            Tail::Try(attempt) => self.attempt(attempt, to),
             Tail::Jump(join, args) => End::Jump(*join, self.operands(args)),
             Tail::Stop(stop) => End::Stop(stop.clone()),
-            _ => match (self.simple(tail), label) {
-                (Ok(value), None) => End::Return(value),
-                (Err(step), None) => End::Tail(step),
-                (Ok(value), Some(label)) => End::Jump(label, vec![value]),
-                (Err(step), Some(label)) => End::Jump(label, vec![self.compute(step, self.kinds.vars[label])]),
+            _ => match to {
+                To::Caller => self.simple(tail).map_or_else(End::Tail, End::Return),
+                To::Update => End::Return(self.result(tail)),
+                To::Label(label) => End::Jump(label, vec![self.evaluated(tail)]),
             },
         }
     }
 
-    /// Converts a tail that does not branch, to its value or to the step that gives it.
+    fn evaluated(&mut self, tail: &'a Tail) -> Operand {
+        let result = self.result(tail);
+        if self.kinds.of_step(tail) == Kind::Lazy {
+            self.compute(Step::Evaluate(result), Kind::Evaluated)
+        } else {
+            result
+        }
+    }
+
+    fn result(&mut self, tail: &'a Tail) -> Operand {
+        self.simple(tail).unwrap_or_else(|step| self.compute(step, self.kinds.of_step(tail)))
+    }
+
+    /// Converts a tail that does not branch, to its result or to the step that gives it.
     fn simple(&mut self, tail: &'a Tail) -> Result<Operand, Step> {
         match *tail {
-            Tail::Return(atom) if self.kinds.of(atom) == Kind::Lazy => Err(Step::Evaluate(self.operand(atom))),
             Tail::Return(atom) => Ok(self.operand(atom)),
             Tail::Total([Atom::ZERO, atom]) if self.kinds.of(atom) <= Kind::Word => Ok(self.operand(atom)),
             Tail::Total(atoms) => Err(Step::Total(atoms.map(|atom| self.operand(atom)))),
@@ -148,35 +164,32 @@ impl<'a> Converter<'a> {
                     if extra.is_empty() {
                         call
                     } else {
-                        Step::Apply(self.compute(call, Kind::Evaluated), self.operands(extra))
+                        Step::Apply(self.compute(call, Kind::Lazy), self.operands(extra))
                     }
                 }
                 None => Step::Apply(self.operand(function), self.operands(args)),
             }),
             _ => {
-                let var = self.fresh(self.kinds.of_value(tail));
+                let var = self.fresh(self.kinds.of_step(tail));
                 self.value(var, tail);
                 Ok(self.operand(var.into()))
             }
         }
     }
 
-    fn case(&mut self, case: &'a Case, label: Option<Var>) -> End {
+    fn case(&mut self, case: &'a Case, to: To) -> End {
         let Some(tail) =
             case.scrutinee.bare().filter(|tail| !matches!(tail, Tail::Case(_) | Tail::Try(_) | Tail::Stop(_)))
         else {
-            let (join, then) = (self.fresh(self.kinds.vars[case.binder]), self.block(|this| this.switch(case, label)));
+            let (join, then) = (self.variables.fresh(), self.block(|this| this.switch(case, to)));
             self.push_join(join, vec![case.binder], then);
-            return deeper(|| self.expr(&case.scrutinee, Some(join)));
+            return deeper(|| self.expr(&case.scrutinee, To::Label(join)));
         };
-        match self.simple(tail) {
-            Ok(value) => self.aliases[case.binder] = Some(value),
-            Err(step) => self.assign(case.binder, step),
-        }
-        self.switch(case, label)
+        self.aliases[case.binder] = Some(self.evaluated(tail));
+        self.switch(case, to)
     }
 
-    fn switch(&mut self, case: &'a Case, label: Option<Var>) -> End {
+    fn switch(&mut self, case: &'a Case, to: To) -> End {
         let value = self.operand(case.binder.into());
         let arm = |this: &mut Self, branch: &'a ir::Branch| {
             for (index, &field) in branch.fields.iter().enumerate() {
@@ -186,7 +199,7 @@ impl<'a> Converter<'a> {
                 };
                 this.assign(field, step);
             }
-            this.expr(&branch.body, label)
+            this.expr(&branch.body, to)
         };
         match &case.branches[..] {
             [] => End::default(),
@@ -198,14 +211,14 @@ impl<'a> Converter<'a> {
         }
     }
 
-    fn attempt(&mut self, attempt: &'a ir::Try, label: Option<Var>) -> End {
+    fn attempt(&mut self, attempt: &'a ir::Try, to: To) -> End {
         let (operands, may_fail) = (self.operands(&attempt.operands), self.kinds.may_fail(attempt));
         if attempt.attempt == Attempt::Peek && !may_fail {
             self.aliases[attempt.results[0]] = Some(operands[0]);
-            return deeper(|| self.expr(&attempt.success, label));
+            return deeper(|| self.expr(&attempt.success, to));
         }
-        let success = self.block(|this| this.expr(&attempt.success, label));
-        let failure = may_fail.then(|| self.block(|this| this.expr(&attempt.failure, label)));
+        let success = self.block(|this| this.expr(&attempt.success, to));
+        let failure = may_fail.then(|| self.block(|this| this.expr(&attempt.failure, to)));
         End::Try(Box::new(Try {
             attempt: attempt.attempt,
             operands,

@@ -44,7 +44,13 @@ impl<'a> Kinds<'a> {
             queued: FxHashSet::default(),
             is_reached: SecondaryMap::new(),
         };
-        program.entries.iter().for_each(|&entry| kinds.escape(entry));
+        for (&entry, info) in program.entries.iter().zip(&program.interface.entries) {
+            let read =
+                info.parameters.iter().map(|read| if read.choices.is_none() { Kind::Word } else { Kind::Evaluated });
+            let params = program.function(entry).map_or(&[][..], |lambda| &lambda.params);
+            let given = [Kind::Evaluated].into_iter().chain(read).chain(std::iter::repeat(Kind::Lazy));
+            kinds.receive(entry, params, given.take(params.len()).collect());
+        }
         while let Some(global) = kinds.queue.pop_front() {
             kinds.queued.remove(&global);
             kinds.current = global;
@@ -64,10 +70,20 @@ impl<'a> Kinds<'a> {
         }
     }
 
-    pub fn of_value(&self, value: &Tail) -> Kind {
-        let Tail::Succ([count, rest]) = value else { return Kind::Evaluated };
-        let is_word = self.of(*rest) <= Kind::Word && !may_overflow(Operation::Add, [count.as_number(), None]);
-        if is_word { Kind::Word } else { Kind::Evaluated }
+    /// The kind of what a tail that does not branch gives. A call may give a thunk, for its caller to evaluate.
+    pub fn of_step(&self, tail: &Tail) -> Kind {
+        match (tail, self.program.saturated_call(tail)) {
+            (Tail::Return(atom), _) => self.of(*atom),
+            (_, Some((callee, lambda, args))) if args.len() == lambda.params.len() => {
+                self.shared.get(&Shared::Result(callee)).map_or(Kind::Never, |&(kind, _)| kind)
+            }
+            (Tail::Apply(..), _) => Kind::Lazy,
+            (Tail::Total(_), _) => Kind::Word,
+            (Tail::Succ([count, rest]), _) if !may_overflow(Operation::Add, [count.as_number(), None]) => {
+                self.of(*rest).clamp(Kind::Word, Kind::Evaluated)
+            }
+            _ => Kind::Evaluated,
+        }
     }
 
     pub fn is_reached(&self, label: Var) -> bool {
@@ -86,7 +102,7 @@ impl<'a> Kinds<'a> {
         }
     }
 
-    /// The kind of the expression's value.
+    /// The kind of the expression's result.
     fn expr(&mut self, expr: &'a Expr) -> Kind {
         deeper(|| {
             for binding in &expr.bindings {
@@ -96,9 +112,7 @@ impl<'a> Kinds<'a> {
                         self.vars[*var] = if value.as_lambda().is_some() { Kind::Evaluated } else { Kind::Lazy };
                         self.expr(value);
                     }
-                    Binding::Join(label, handler) => {
-                        drop(self.labels.entry(*label).or_insert((&handler.params, false)))
-                    }
+                    Binding::Join(label, handler) => _ = self.labels.entry(*label).or_insert((&handler.params, false)),
                 }
             }
             let mut kind = self.tail(&expr.tail);
@@ -126,7 +140,7 @@ impl<'a> Kinds<'a> {
             .filter_map(|atom| atom.as_global())
             .for_each(|global| self.escape(global));
         match tail {
-            Tail::Return(atom) => self.of(*atom).min(Kind::Evaluated),
+            Tail::Return(_) | Tail::Succ(_) | Tail::Total(_) => self.of_step(tail),
             Tail::Lambda(lambda) => {
                 lambda.params.iter().for_each(|&param| self.vars[param] = Kind::Lazy);
                 self.expr(&lambda.body);
@@ -138,14 +152,15 @@ impl<'a> Kinds<'a> {
                     .for_each(|(index, &field)| self.raise(Shared::Field(*constructor, index), self.of(field)));
                 Kind::Evaluated
             }
-            Tail::Succ(_) => self.of_value(tail),
-            Tail::Apply(..) => call.map_or(Kind::Evaluated, |(callee, lambda, args)| {
-                self.pass(callee, &lambda.params, args);
-                if args.len() == lambda.params.len() { self.read(Shared::Result(callee)) } else { Kind::Evaluated }
-            }),
-            Tail::Total(_) => Kind::Word,
+            Tail::Apply(..) => {
+                if let Some((callee, lambda, args)) = call {
+                    self.receive(callee, &lambda.params, args.iter().map(|&arg| self.of(arg)).collect());
+                    self.read(Shared::Result(callee));
+                }
+                self.of_step(tail)
+            }
             Tail::Case(case) => {
-                let value = self.expr(&case.scrutinee);
+                let value = self.expr(&case.scrutinee).min(Kind::Evaluated);
                 self.vars[case.binder] = value;
                 let branches = case.branches.iter().map(|branch| {
                     for (index, &field) in branch.fields.iter().enumerate() {
@@ -190,10 +205,6 @@ impl<'a> Kinds<'a> {
     fn escape(&mut self, global: Global) {
         let params = self.program.function(global).map_or(&[][..], |lambda| &lambda.params);
         self.receive(global, params, vec![Kind::Lazy; params.len()]);
-    }
-
-    fn pass(&mut self, callee: Global, params: &[Var], args: &[Atom]) {
-        self.receive(callee, params, args.iter().map(|&arg| self.of(arg)).collect());
     }
 
     fn receive(&mut self, callee: Global, params: &[Var], kinds: Vec<Kind>) {

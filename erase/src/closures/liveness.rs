@@ -51,7 +51,7 @@ impl Liveness {
         let mut live = Live::default();
         match end {
             End::Return(operand) => live.extend(self.updated.into_iter().chain(operand.as_var())),
-            End::Tail(step) => live.extend(self.updated.into_iter().chain(variables(step.operands()))),
+            End::Tail(step) => live.extend(variables(step.operands())),
             End::Switch(operand, arms) => {
                 arms.iter_mut().for_each(|(_, arm)| merge(&mut live, self.body(arm)));
                 live.extend(operand.as_var());

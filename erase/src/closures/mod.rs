@@ -116,9 +116,9 @@ pub enum Step {
 }
 
 pub enum End {
-    /// The operand is evaluated already.
+    /// A thunk is returned as it is. Whoever needs its value evaluates it, which keeps the stack flat.
     Return(Operand),
-    /// Returns the result of the step, without keeping the frame.
+    /// Returns the result of the step, without keeping the frame. A thunk never ends so.
     Tail(Step),
     /// Takes the first arm that fits an evaluated operand. The last needs no test.
     Switch(Operand, Vec<(Pattern, Body)>),

@@ -4,7 +4,7 @@
 //! - An object has the fields that its sort calls for, and a top-level function captures nothing.
 //! - A direct call goes to a top-level function, and a call or a jump has the right number of arguments.
 //! - No argument is less evaluated than the kind of its parameter says.
-//! - What is returned, matched or taken apart has been evaluated.
+//! - What is matched or taken apart has been evaluated.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -60,7 +60,7 @@ impl<'a> Verifier<'a> {
 
     fn end(&mut self, end: &'a End, scope: Scope) -> Verdict {
         match end {
-            End::Return(operand) => defined([*operand], &scope).and(self.evaluated(*operand)),
+            End::Return(operand) => defined([*operand], &scope),
             End::Tail(step) => self.step(step, &scope),
             End::Switch(operand, arms) => {
                 defined([*operand], &scope).and(self.evaluated(*operand))?;

@@ -12,6 +12,7 @@ mod simplify;
 mod sink;
 mod speculate;
 mod strictness;
+mod unroll;
 
 use crate::ir::Program;
 
@@ -52,6 +53,8 @@ pub const ALL_PASSES: &[Pass] = &[
     Pass { name: "evaluate early", run: strictness::evaluate_early },
     Pass { name: "expand arithmetic", run: arithmetic::expand_arithmetic },
     DROP_PARAMETERS,
+    SIMPLIFY,
+    Pass { name: "unroll recursion", run: unroll::unroll_recursion },
     SIMPLIFY,
     SINK_BINDINGS,
     Pass { name: "speculate", run: speculate::speculate },

@@ -6,9 +6,9 @@
 
 use std::mem::take;
 
-use crate::ir::{Atom, Attempt, Binding, Branch, Case, Expr, Lambda, Program, Stop, Tail, Try, Var, Variables};
+use crate::ir::{Atom, Attempt, Binding, Branch, Case, Expr, Lambda, Program, Stop, Tail, Try, Var, Variables, deeper};
 
-const LARGEST_ATTEMPT: usize = 32;
+const LARGEST_ATTEMPT: usize = 96;
 
 pub fn speculate(program: &mut Program) {
     for global in program.reachable() {
@@ -23,7 +23,7 @@ fn within(expr: &mut Expr, variables: &mut Variables) {
     for mut binding in earlier.into_iter().rev() {
         let attempt = if let Binding::Let(_, value) = &binding { Attempted::of(value, variables) } else { None };
         let (Binding::Let(_, body) | Binding::Rec(_, body) | Binding::Join(_, Lambda { body, .. })) = &mut binding;
-        crate::ir::deeper(|| within(body, variables));
+        deeper(|| within(body, variables));
         match (binding, attempt) {
             (Binding::Let(var, value), Some(Attempted { done, give_up, body })) => {
                 expr.bindings.reverse();
@@ -56,56 +56,62 @@ impl Attempted {
             return None;
         }
         let copy = value.copy(variables);
-        let mut builder =
-            Builder { done: variables.named(&"done".into()), give_up: variables.named(&"suspend".into()), variables };
-        let body = builder.expr(copy)?;
-        Some(Attempted { done: builder.done, give_up: builder.give_up, body })
+        let (done, give_up) = (variables.named(&"done".into()), variables.named(&"suspend".into()));
+        Some(Attempted { done, give_up, body: Builder { give_up, variables }.expr(copy, done)? })
     }
 }
 
 struct Builder<'a> {
-    done: Var,
     give_up: Var,
     variables: &'a mut Variables,
 }
 
 impl Builder<'_> {
-    /// Fails if some ordinary path makes a call or a thunk, for then the attempt would often be wasted.
-    fn expr(&mut self, mut expr: Expr) -> Option<Expr> {
-        for binding in &mut expr.bindings {
-            match binding {
+    /// Fails if some ordinary path makes a call, for then the attempt would often be wasted.
+    fn expr(&mut self, mut expr: Expr, done: Var) -> Option<Expr> {
+        for index in 0..expr.bindings.len() {
+            match &mut expr.bindings[index] {
                 Binding::Let(_, value) if value.is_value() => {}
-                Binding::Join(_, handler) => handler.body = self.expr(take(&mut handler.body))?,
-                Binding::Let(..) | Binding::Rec(..) => return None,
+                Binding::Let(var, value) => {
+                    let (var, value, next) = (*var, take(value), self.variables.fresh());
+                    let rest = Expr { bindings: expr.bindings.split_off(index + 1), tail: expr.tail };
+                    expr.bindings[index] =
+                        Binding::Join(next, Lambda { params: vec![var], body: self.expr(rest, done)? });
+                    let first = self.expr(value, next)?;
+                    expr.bindings.extend(first.bindings);
+                    return Some(Expr { bindings: expr.bindings, tail: first.tail });
+                }
+                Binding::Join(_, handler) => handler.body = self.expr(take(&mut handler.body), done)?,
+                Binding::Rec(..) => return None,
             }
         }
         expr.tail = match expr.tail {
-            Tail::Return(atom) => Tail::Jump(self.done, vec![atom]),
+            Tail::Return(atom) => Tail::Jump(done, vec![atom]),
             Tail::Jump(label, args) => Tail::Jump(label, args),
             Tail::Stop(Stop::Unreachable) => Tail::Stop(Stop::Unreachable),
             Tail::Stop(_) => self.give_up(),
             Tail::Apply(..) | Tail::Total(_) => return None,
-            Tail::Case(case) => self.case(*case)?,
-            Tail::Try(attempt) => self.attempt(*attempt)?,
+            Tail::Case(case) => self.case(*case, done)?,
+            Tail::Try(attempt) => self.attempt(*attempt, done)?,
             value @ (Tail::Lambda(_) | Tail::Construct(..) | Tail::Succ(_)) => {
                 let var = self.variables.fresh();
                 expr.bindings.push(Binding::Let(var, value.into()));
-                Tail::Jump(self.done, vec![var.into()])
+                Tail::Jump(done, vec![var.into()])
             }
         };
         Some(expr)
     }
 
-    fn case(&mut self, case: Case) -> Option<Tail> {
-        let branch = |branch: Branch| Some(Branch { body: self.expr(branch.body)?, ..branch });
+    fn case(&mut self, case: Case, done: Var) -> Option<Tail> {
+        let branch = |branch: Branch| Some(Branch { body: self.expr(branch.body, done)?, ..branch });
         let branches = case.branches.into_iter().map(branch).collect::<Option<_>>()?;
         let (atom, value) = (case.scrutinee.as_atom()?, self.variables.fresh());
         Some(self.peek(atom, value, Tail::case(Atom::Var(value), case.binder, branches)))
     }
 
-    fn attempt(&mut self, attempt: Try) -> Option<Tail> {
+    fn attempt(&mut self, attempt: Try, done: Var) -> Option<Tail> {
         let values = self.variables.several(attempt.operands.len());
-        let success = self.expr(attempt.success)?;
+        let success = self.expr(attempt.success, done)?;
         let tail = Tail::attempt(attempt.attempt, Atom::all(&values), attempt.results, success, self.give_up());
         Some(attempt.operands.into_iter().zip(values).fold(tail, |tail, (atom, value)| self.peek(atom, value, tail)))
     }

@@ -8,8 +8,8 @@ use alloc::vec::Vec;
 
 use super::space::{Space, YoungSpaces};
 use crate::layout::{Info, Kind, SUCCESSOR_TAG, WORD_BYTES, YOUNG_WINDOW_BITS};
-use crate::numbers;
 use crate::word::Word;
+use crate::{links, numbers};
 
 const MOVED_THUNK: u64 = 1 << 63;
 
@@ -135,6 +135,7 @@ impl<'a> Collection<'a> {
                     (true, true) => return header,
                     (false, true) => word = header,
                     (false, false) if header.0 & MOVED_THUNK != 0 => return Word(header.0 ^ MOVED_THUNK),
+                    (false, false) if word.info().kind == Kind::Link => word = self.skip_links(word),
                     (_, false) => break header,
                 }
             };
@@ -158,8 +159,22 @@ impl<'a> Collection<'a> {
                 // Volatile, because objects are too small to repay the vectorised loop that this would become.
                 copy.slot(field).write_volatile(word.field(field));
             }
+            if info.kind == Kind::BlackHole {
+                *copy.slot(0) = Word::number(0);
+            }
             *word.object() = if word.is_evaluated() { copy } else { Word(copy.0 | MOVED_THUNK) };
             copy
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn skip_links(&self, link: Word) -> Word {
+        // SAFETY: a condemned thunk that has not moved can be read. Links never move, so need no barrier.
+        unsafe {
+            let is_intact = |thunk: Word| self.condemned.holds(thunk) && thunk.header().0 & MOVED_THUNK == 0;
+            let end = links::end(link, is_intact);
+            links::for_each(link, is_intact, |link| *link.slot(0) = end);
+            end
         }
     }
 

@@ -1,14 +1,12 @@
-//! A precise, moving, generational collector: when to collect what, and how large each space is.
+//! A precise, moving, generational collector.
 //!
 //! Objects are born in the nursery, move to a survivor space if they outlive one collection, and to the old space
 //! if they outlive two. The wait matters in a lazy language: were the tail of a stream promoted at once, its update
 //! would make the whole next stretch of the stream reachable from the old space, and so on for ever.
-//!
-//! Every collection scans the whole stack. The nursery is kept at least half the stack's size, which keeps the
-//! total cost linear under deep recursion.
 
 mod copy;
 mod frames;
+mod policy;
 mod space;
 mod statistics;
 
@@ -17,21 +15,18 @@ use core::mem::{swap, take};
 
 use self::copy::Collection;
 use self::frames::FrameMaps;
+use self::policy::{Policy, Work};
 use self::space::{Space, YoungSpaces};
 use self::statistics::Statistics;
-use crate::layout::{Program, WORD_BYTES, YOUNG_WINDOW_BITS};
+use crate::layout::{LEAST_THUNK_WORDS, Program, WORD_BYTES, YOUNG_WINDOW_BITS};
 use crate::limits::Limits;
 use crate::word::Word;
 use crate::{os, stop};
 
-/// The nursery is as small as a core's own cache while little survives, and grows up to the second size as more does.
-const SMALL_NURSERY: usize = 512 << 10;
-const LARGE_NURSERY: usize = 32 << 20;
-/// The bytes of nursery that each byte copied or scanned should buy.
-const NURSERY_PER_WORK: usize = 32;
-/// The old space may reach this multiple of its live data, plus the slack, before it is collected.
-const OLD_GROWTH: usize = 3;
-const OLD_SLACK: usize = 4 << 20;
+/// How much of an emptied old space is kept, to save faulting it in again.
+const KEPT_BYTES: usize = 8 << 20;
+/// Survivors beyond this are promoted at once.
+const SURVIVOR_BYTES: usize = 4 << 20;
 
 pub struct Heap {
     program: &'static Program,
@@ -46,22 +41,21 @@ pub struct Heap {
     /// The slots outside the young window that may point into it.
     remembered: Vec<*mut Word>,
     frame_maps: Option<FrameMaps>,
-    /// The size of the old space that calls for a major collection.
-    major_at: usize,
-    limit: usize,
-    stress: bool,
+    policy: Policy,
     statistics: Statistics,
 }
 
 impl Heap {
     pub fn new(program: &'static Program, limits: &Limits) -> Heap {
         let reserve = || {
-            let young = YoungSpaces::reserve(limits.heap / 4, (limits.heap / 16).min(LARGE_NURSERY / 4))?;
-            let old_capacity = limits.heap / 2 + young.capacity();
+            let young = YoungSpaces::reserve(limits.heap / 4, (limits.heap / 16).min(SURVIVOR_BYTES))?;
+            // One collection may take the old space past its mark, and the next add as much again.
+            let old_capacity = limits.heap / 2 + 2 * young.capacity();
             Some((Space::reserve(None, old_capacity)?, Space::reserve(None, old_capacity)?, young))
         };
         let Some((old, spare_old, young)) = reserve() else { stop::cannot_reserve("heap", "PIFC_HEAP") };
-        let nursery_bytes = if limits.stress { 0 } else { SMALL_NURSERY.min(young.nursery.capacity) };
+        let policy = Policy::new(limits, young.nursery.capacity, program.thunk_count * LEAST_THUNK_WORDS * WORD_BYTES);
+        let nursery_bytes = policy.nursery_bytes(0);
         Heap {
             program,
             pointer: young.nursery.start + nursery_bytes,
@@ -72,9 +66,7 @@ impl Heap {
             spare_old,
             remembered: Vec::new(),
             frame_maps: None,
-            major_at: if limits.stress { 0 } else { OLD_SLACK.min(limits.heap / 2) },
-            limit: limits.heap,
-            stress: limits.stress,
+            policy,
             statistics: Statistics::new(),
         }
     }
@@ -95,7 +87,7 @@ impl Heap {
     pub unsafe fn collect(&mut self, frame: usize, heap_pointer: usize, needed: usize) -> usize {
         let began = os::nanoseconds();
         self.statistics.allocated += self.nursery_top() - heap_pointer;
-        let is_major = self.old.used() >= self.major_at;
+        let is_major = self.policy.wants_major(self.old.used());
         let old_before = self.old.used();
         if is_major {
             swap(&mut self.old, &mut self.spare_old);
@@ -108,10 +100,8 @@ impl Heap {
         let promoted = self.old.used() - if is_major { 0 } else { old_before };
         let copied = promoted + self.young.survivors.used();
         self.free_evacuated_spaces(is_major);
-        if is_major {
-            self.plan_next_major();
-        }
-        self.resize_nursery(if is_major { None } else { Some(copied) }, root_bytes, needed);
+        self.policy.learn(Work { is_major, copied, live: self.old.used(), root_bytes });
+        self.nursery_bytes = self.policy.nursery_bytes(needed);
         self.statistics.record(is_major, copied, os::nanoseconds() - began);
         self.pointer = self.nursery_top();
         self.pointer
@@ -140,7 +130,8 @@ impl Heap {
         // SAFETY: each slot holds a live value, or for a top-level thunk a header, which points outside the heap.
         unsafe {
             if is_major {
-                (0..program.thunk_count).for_each(|index| collection.old_root(program.thunks.add(index).cast()));
+                (0..program.thunk_count * LEAST_THUNK_WORDS)
+                    .for_each(|index| collection.old_root(program.thunks.add(index).cast()));
             } else {
                 remembered.into_iter().for_each(|slot| collection.old_root(slot));
             }
@@ -153,44 +144,14 @@ impl Heap {
     }
 
     fn free_evacuated_spaces(&mut self, is_major: bool) {
-        if self.stress {
+        if self.policy.is_stressed {
             self.young.nursery.next = self.nursery_top();
             [&self.young.nursery, &self.young.spare, &self.spare_old].into_iter().for_each(Space::poison);
         }
         self.young.spare.clear();
         if is_major {
-            self.spare_old.release_beyond(2 * OLD_SLACK);
+            self.spare_old.release_beyond(KEPT_BYTES);
             self.spare_old.clear();
-        }
-    }
-
-    /// Copying needs room for the live data twice, so they may fill half of the limit. Stopping a little short of
-    /// that avoids a long run of collections that free nearly nothing.
-    fn plan_next_major(&mut self) {
-        let (live, most) = (self.old.used(), self.limit / 2);
-        if live > most - most / 8 {
-            stop::heap_exhausted(self.limit);
-        }
-        self.major_at = if self.stress { live + live / 8 } else { (live * OLD_GROWTH + OLD_SLACK).min(most) };
-    }
-
-    fn resize_nursery(&mut self, copied: Option<usize>, root_bytes: usize, needed: usize) {
-        let wanted = match copied {
-            // A size that varies makes collections fall on different allocations of a loop.
-            _ if self.stress => self.statistics.collections() % 7 * 3 * WORD_BYTES + self.old.used() / 256,
-            Some(copied) => {
-                let worthwhile = (copied + root_bytes) * NURSERY_PER_WORK;
-                worthwhile
-                    .clamp(self.nursery_bytes - self.nursery_bytes / 8, 2 * self.nursery_bytes)
-                    .clamp(SMALL_NURSERY, LARGE_NURSERY)
-            }
-            None => self.nursery_bytes,
-        };
-        let for_stack = root_bytes / if self.stress { 32 } else { 2 };
-        let bytes = wanted.max(for_stack).max(needed).next_multiple_of(WORD_BYTES);
-        self.nursery_bytes = bytes.min(self.young.nursery.capacity);
-        if self.nursery_bytes < needed {
-            stop::heap_exhausted(self.limit);
         }
     }
 }

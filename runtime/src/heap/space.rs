@@ -1,6 +1,6 @@
 //! The ranges of addresses that objects live in.
 
-use crate::layout::YOUNG_WINDOW_BITS;
+use crate::layout::{NURSERY_FULL_BIT, YOUNG_WINDOW_BITS};
 use crate::os;
 
 const GIGABYTE: usize = 1 << 30;
@@ -46,7 +46,7 @@ impl Space {
     }
 }
 
-/// The spaces in the young window: the nursery in its lower half, and a survivor space in each upper quarter.
+/// The spaces in the young window: the nursery at its bottom, and a survivor space in each upper quarter.
 pub struct YoungSpaces {
     /// Filled downwards by generated code, so its `next` is not kept.
     pub nursery: Space,
@@ -59,7 +59,7 @@ impl YoungSpaces {
     pub fn reserve(nursery_bytes: usize, survivor_bytes: usize) -> Option<YoungSpaces> {
         (16..64_usize).map(|window| window << YOUNG_WINDOW_BITS).find_map(|base| {
             Some(YoungSpaces {
-                nursery: Space::reserve(Some(base), nursery_bytes.min(2 * GIGABYTE - HUGE_PAGE))?,
+                nursery: Space::reserve(Some(base), nursery_bytes.min(NURSERY_FULL_BIT as usize - HUGE_PAGE))?,
                 survivors: Space::reserve(Some(base + 2 * GIGABYTE), survivor_bytes)?,
                 spare: Space::reserve(Some(base + 3 * GIGABYTE), survivor_bytes)?,
             })

@@ -9,6 +9,7 @@ use crate::ir::{Arithmetic, Atom, Expr, Lambda, Pattern, Tail};
 
 // Sizes, in steps, up to which a function is inlined.
 const ANYWHERE: usize = 8;
+const IF_IT_ONLY_COMPUTES: usize = 30;
 const WHERE_SOMETHING_IS_KNOWN: usize = 60;
 const AT_ITS_ONLY_USE: usize = 300;
 
@@ -18,7 +19,8 @@ pub struct Function {
     /// The lambda, if it may be inlined.
     pub source: Option<Expr>,
     size: usize,
-    is_used_once: bool,
+    /// Whether it is worth inlining with nothing known of the call.
+    is_always_inlined: bool,
     pub template: Option<Template>,
     pub arithmetic: Option<Arithmetic>,
 }
@@ -39,9 +41,18 @@ impl Function {
             arity: lambda.as_lambda().map_or(0, |lambda| lambda.params.len()),
             source: size.map(|_| lambda.clone()),
             size: size.unwrap_or_default(),
-            is_used_once,
+            is_always_inlined: size.is_some_and(|size| is_used_once || size <= ANYWHERE),
             ..Function::default()
         }
+    }
+
+    /// A function that calls nothing but arithmetic is inlined readily, for then a thunk of it can be speculated.
+    pub fn note_calls(&mut self, is_arithmetic: impl Fn(Atom) -> bool) {
+        let Some(source) = self.source.as_ref().filter(|_| self.size <= IF_IT_ONLY_COMPUTES) else { return };
+        let mut only_computes = true;
+        source
+            .walk(&mut |expr| only_computes &= !matches!(expr.tail, Tail::Apply(callee, _) if !is_arithmetic(callee)));
+        self.is_always_inlined |= only_computes;
     }
 
     pub fn of_arity(arity: usize) -> Function {
@@ -108,7 +119,7 @@ impl Simplifier<'_> {
                 let is_matched = matches!(context.top(), Some(Frame::Case { case, .. })
                     if case.branches.iter().any(|branch| branch.pattern != Pattern::Any));
                 let has_gain = is_matched || args.len() > function.arity || args.iter().any(|&arg| self.is_known(arg));
-                (function.size <= ANYWHERE || function.is_used_once || has_gain).then_some((source, function.size))?
+                (function.is_always_inlined || has_gain).then_some((source, function.size))?
             }
             (None, Some(template)) => {
                 let has_gain = template.called.iter().any(|&position| self.is_function(args[position]));

@@ -52,7 +52,13 @@ impl Simplifier<'_> {
                 function.arithmetic = *arithmetic;
                 function.into()
             }
-            (Some(_), _) => Function::inlinable(body, is_used_once).into(),
+            (Some(_), _) => {
+                let mut function = Function::inlinable(body, is_used_once);
+                function.note_calls(
+                    |callee| matches!(self.meaning(callee), Meaning::Function(f) if f.arithmetic.is_some()),
+                );
+                function.into()
+            }
             (_, Some(atom)) if !is_recursive => Meaning::Alias(atom),
             _ => Meaning::of(body),
         };
