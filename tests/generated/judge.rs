@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::support::{Finished, Invocation, REJECTED, Sandbox, Status, files_below, repository};
 
 /// In seconds. Most runs take a millisecond, and a few loop.
-const SHORT_RUN: &str = "0.15";
+const SHORT_RUN: &str = "0.06";
 
 /// For a run that the interpreter has finished and an executable has not, perhaps because the machine was busy.
 const LONG_RUN: &str = "10";

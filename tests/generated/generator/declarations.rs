@@ -34,6 +34,11 @@ impl Generator {
         self.variables = vec![("number".into(), Ty::new("Nat", [])), ("flag".into(), Ty::new("Bool", []))];
         let mut result = self.result_type();
         let mut body = self.term(&result, 14);
+        if self.features.prints_functions {
+            // Only a function that is printed shows whether the work in front of its lambda is still done.
+            let ty = self.function_type();
+            (body, result) = (format!("({},\n    {body})", self.term(&ty, 4)), Ty::new("*", [ty, result]));
+        }
         for call in calls.iter().rev().take(3) {
             let (term, ty) = self.observe(call);
             (body, result) = (format!("({term},\n    {body})"), Ty::new("*", [ty, result]));
@@ -46,7 +51,7 @@ impl Generator {
     fn result_type(&mut self) -> Ty {
         if self.features.prints_functions && self.one_in(2) {
             let element = self.printable_type(0);
-            let types = ["Church", "Numeral", "Type", "Fold A", "A -> A", "Maybe (A -> Nat)", "A = A", "Expr A"];
+            let types = ["Church", "Numeral", "Type", "Fold A", "A -> A", "List (A -> Nat)", "A = A", "Expr A"];
             return Ty::parse(self.pick(&types)).substitute(&Bindings::from([('A', element)]));
         }
         self.printable_type(2)
