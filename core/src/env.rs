@@ -3,7 +3,7 @@
 use std::mem::take;
 use std::rc::Rc;
 
-use crate::memory;
+use crate::memory::{self, Counted};
 
 /// Every node at a multiple of this length has a shortcut.
 const STRIDE: u32 = 32;
@@ -17,6 +17,7 @@ struct Node<T: Default + 'static> {
     /// The part whose length is `len` without its lowest set bit, as in a Fenwick tree.
     shortcut: Env<T>,
     len: u32,
+    _counted: Counted,
 }
 
 impl<T: Clone + Default> Env<T> {
@@ -27,12 +28,12 @@ impl<T: Clone + Default> Env<T> {
         self.0.as_ref().map_or(0, |node| node.len)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn with(self, item: T) -> Env<T> {
         let len = self.len() + 1;
         let shortcut = if len.is_multiple_of(STRIDE) { self.truncated(len & (len - 1)).clone() } else { Env::EMPTY };
-        memory::count_cell();
-        Env(Some(Rc::new(Node { item, rest: self, shortcut, len })))
+
+        Env(Some(Rc::new(Node { item, rest: self, shortcut, len, _counted: Counted::new() })))
     }
 
     pub fn push(&mut self, item: T) {
@@ -101,9 +102,7 @@ impl<T: Clone + Default> FromIterator<T> for Env<T> {
 impl<T: Default> Drop for Node<T> {
     #[inline]
     fn drop(&mut self) {
-        // The shortcut goes first, so that it is never the last owner of a long chain.
-        self.shortcut.0 = None;
-        memory::release_cell((take(&mut self.item), self.rest.0.take()));
+        memory::release(|| (take(&mut self.item), self.rest.0.take(), self.shortcut.0.take()));
     }
 }
 

@@ -34,7 +34,11 @@ impl Program {
         term: &syntax::Term,
         options: &Options,
     ) -> (Option<Expression>, Vec<Diagnostic>) {
-        let (expression, findings) = self.infer_alone(scope, term, options, false);
+        let (expression, mut findings) = self.infer_alone(scope, term, options, false);
+        if let Some(span) = findings.faulty_use.filter(|_| !findings.has_errors()) {
+            let error = Diagnostic::error(span, "this has an error, or depends on a declaration that has one");
+            findings.diagnostics.push(error.with_help("correct that first"));
+        }
         (Some(expression).filter(|_| !findings.has_errors()), findings.diagnostics)
     }
 

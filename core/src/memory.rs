@@ -11,6 +11,8 @@ const RED_ZONE: usize = 256 << 10;
 thread_local! {
     static LIVE: Cell<usize> = const { Cell::new(0) };
     static DEPTH: Cell<u32> = const { Cell::new(0) };
+    /// Saves a look at `PUT_OFF`, which is slower to reach.
+    static HAS_PUT_OFF: Cell<bool> = const { Cell::new(false) };
     static PUT_OFF: RefCell<Vec<Box<dyn Any>>> = const { RefCell::new(Vec::new()) };
 }
 
@@ -18,35 +20,49 @@ pub fn live_cells() -> usize {
     LIVE.get()
 }
 
-#[inline]
-pub fn count_cell() {
-    LIVE.set(LIVE.get() + 1);
-}
+/// The last field of a cell, so it is dropped after all that the cell holds. The cell's own `drop` calls [`release`].
+pub struct Counted(());
 
-/// Frees what a counted cell held.
-#[inline]
-pub fn release_cell<T: 'static>(contents: T) {
-    LIVE.set(LIVE.get() - 1);
-    let depth = DEPTH.get();
-    if depth >= MAX_DEPTH {
-        return release_deep(Box::new(contents), depth);
+impl Counted {
+    #[inline]
+    pub fn new() -> Counted {
+        LIVE.set(LIVE.get() + 1);
+        Counted(())
     }
-    DEPTH.set(depth + 1);
-    drop(contents);
-    DEPTH.set(depth);
 }
 
-/// The cell at exactly the limit frees, in a loop, everything that the cells below it put off.
-#[cold]
-fn release_deep(contents: Box<dyn Any>, depth: u32) {
-    PUT_OFF.with_borrow_mut(|put_off| put_off.push(contents));
-    if depth == MAX_DEPTH {
-        DEPTH.set(depth + 1);
-        while let Some(next) = PUT_OFF.with_borrow_mut(Vec::pop) {
-            drop(next);
+/// Starts to free a cell. If too many others are under way, its contents are taken out, to be freed after them.
+#[inline]
+pub fn release<T: 'static>(take_contents: impl FnOnce() -> T) {
+    DEPTH.set(DEPTH.get() + 1);
+    if DEPTH.get() > MAX_DEPTH {
+        put_off(Box::new(take_contents()));
+    }
+}
+
+impl Drop for Counted {
+    #[inline]
+    fn drop(&mut self) {
+        LIVE.set(LIVE.get() - 1);
+        if HAS_PUT_OFF.get() && DEPTH.get() == 1 {
+            free_put_off();
         }
-        DEPTH.set(depth);
+        DEPTH.set(DEPTH.get() - 1);
     }
+}
+
+#[cold]
+fn put_off(contents: Box<dyn Any>) {
+    HAS_PUT_OFF.set(true);
+    PUT_OFF.with_borrow_mut(|put_off| put_off.push(contents));
+}
+
+#[cold]
+fn free_put_off() {
+    while let Some(contents) = PUT_OFF.with_borrow_mut(Vec::pop) {
+        drop(contents);
+    }
+    HAS_PUT_OFF.set(false);
 }
 
 /// Runs one level of a recursion over user input, on a fresh piece of stack if this one is nearly full.

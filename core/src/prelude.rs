@@ -51,6 +51,7 @@ impl Program {
             constructors,
             number: None,
             has_constraints: false,
+            is_faulty: false,
             phantoms,
         });
         DataId(self.datatypes.len() as u32 - 1)

@@ -1,13 +1,13 @@
 //! Everything that has been declared, in every module. Each declaration has an identity of its own, whatever its name.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::ops::{Index, IndexMut};
 use std::rc::Rc;
 
 use pifc_frontend::{FileId, Span};
 use rustc_hash::FxHashMap;
 
-use crate::arithmetic::{Arithmetic, Meaning};
+use crate::arithmetic::{Arithmetic, Lemma};
 use crate::eval::Value;
 use crate::scope::Declared;
 use crate::term::{Binder, Name, Relevance, Term, Type};
@@ -34,9 +34,9 @@ pub struct Global {
     pub body: Option<Rc<Term>>,
     /// What the definition has been proved to compute on numerals.
     pub arithmetic: Option<Arithmetic>,
-    /// What it has been proved to compute otherwise. That serves only the proofs about its callers.
-    pub(crate) lemma: Option<Rc<Meaning>>,
-    /// Whether its signature or its definition has an error.
+    /// What else it computes, once a proof about one of its callers has asked.
+    pub(crate) lemma: RefCell<Lemma>,
+    /// Whether it has an error, or mentions a declaration that has one.
     pub(crate) is_faulty: bool,
     /// The head form of the body, once the checker has needed it.
     pub(crate) value: OnceCell<Value>,
@@ -56,6 +56,8 @@ pub struct Datatype {
     /// The positions of the irrelevant parameters that no constructor mentions. Equality may ignore only these: given
     /// `data Box [A : Type] : Type where B of (A)`, a `Box [Unit]` must not pass for a `Box [Unit -> Unit]`.
     pub(crate) phantoms: Vec<usize>,
+    /// Whether it has an error, or mentions a declaration that has one.
+    pub(crate) is_faulty: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

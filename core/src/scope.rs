@@ -9,7 +9,7 @@ use crate::term::Name;
 #[derive(Clone, Debug, Default)]
 pub struct Scope {
     meanings: FxHashMap<Name, Declared>,
-    /// Constructors may share a name, with each other and with a datatype.
+    /// Constructors may share a name, with each other and with a datatype. Each list is sorted.
     constructors: FxHashMap<Name, Vec<ConstructorId>>,
     /// What the module itself declares, in order. Only this reaches a module that imports it.
     own: Vec<(Name, Declared)>,
@@ -110,8 +110,8 @@ impl Scope {
     fn bring_in(&mut self, name: &Name, declared: Declared) {
         if let Declared::Constructor(constructor) = declared {
             let namesakes = self.constructors.entry(name.clone()).or_default();
-            if !namesakes.contains(&constructor) {
-                namesakes.push(constructor);
+            if let Err(position) = namesakes.binary_search(&constructor) {
+                namesakes.insert(position, constructor);
             }
         } else {
             self.meanings.insert(name.clone(), declared);
@@ -120,6 +120,15 @@ impl Scope {
 }
 
 impl Declared {
+    pub fn is_faulty(self, program: &Program) -> bool {
+        match self {
+            Declared::Global(id) => program[id].is_faulty,
+            Declared::Data(id) => program[id].is_faulty,
+            Declared::Constructor(id) => program[program[id].data].is_faulty,
+            Declared::Broken => true,
+        }
+    }
+
     pub fn span(self, program: &Program) -> Option<Span> {
         match self {
             Declared::Global(id) => Some(program[id].span),

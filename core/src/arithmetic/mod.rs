@@ -5,7 +5,7 @@ mod proof;
 mod symbolic;
 
 use pifc_frontend::syntax::NUMERAL_LIMIT;
-pub(crate) use symbolic::Meaning;
+pub(crate) use proof::Lemma;
 
 use crate::program::DataId;
 

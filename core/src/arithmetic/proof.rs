@@ -48,23 +48,40 @@ const OPERATIONS: [(Operation, bool); 12] = {
     ]
 };
 
+/// What is known of a helper that is not one of the operations.
+#[derive(Clone, Debug, Default)]
+pub enum Lemma {
+    #[default]
+    Untried,
+    Unknown,
+    Proved(Rc<Meaning>),
+}
+
 impl Program {
-    /// Finds out what a new definition computes, if it is a function over numbers.
+    /// Finds out whether a new definition is one of the operations.
     pub(crate) fn recognise_arithmetic(&mut self, id: GlobalId) {
-        if self[id].is_faulty || self.meaning(id).is_some() {
-            return;
-        }
-        let Some((data, arity, result)) = self.numeric_type(id) else { return };
-        if arity == 2 {
+        if let (None, Some((data, 2, result))) = (self[id].arithmetic, self.numeric_type(id)) {
             self[id].arithmetic = self.find_operation(id, data, result == DataId::BOOL);
-        }
-        if self[id].arithmetic.is_none() && result == data {
-            self[id].lemma = self.find_polynomial(id, arity);
         }
     }
 
+    /// What a definition is proved to compute. A proof that this starts assumes nothing of the one that asks.
     pub(super) fn meaning(&self, id: GlobalId) -> Option<Rc<Meaning>> {
-        self[id].arithmetic.map(|arithmetic| Rc::new(Meaning::Operation(arithmetic))).or_else(|| self[id].lemma.clone())
+        let global = &self[id];
+        if let Some(arithmetic) = global.arithmetic {
+            return Some(Rc::new(Meaning::Operation(arithmetic)));
+        }
+        if global.body.is_some() && matches!(*global.lemma.borrow(), Lemma::Untried) {
+            global.lemma.replace(Lemma::Unknown);
+            let arity = self.numeric_type(id).and_then(|(data, arity, result)| (result == data).then_some(arity));
+            global
+                .lemma
+                .replace(arity.and_then(|arity| self.find_polynomial(id, arity)).map_or(Lemma::Unknown, Lemma::Proved));
+        }
+        match &*global.lemma.borrow() {
+            Lemma::Proved(meaning) => Some(meaning.clone()),
+            Lemma::Untried | Lemma::Unknown => None,
+        }
     }
 
     /// For a function from a few numbers of one datatype to that or to `Bool`: the datatype, the arity and the result.

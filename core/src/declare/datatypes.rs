@@ -4,7 +4,7 @@ use pifc_frontend::Diagnostic;
 use pifc_frontend::syntax::{self, Ident};
 use rustc_hash::FxHashMap;
 
-use super::{Declarer, Part};
+use super::{Declarer, Part, Verdict};
 use crate::program::{DataId, Program, Telescope};
 use crate::scope::Declared;
 use crate::term::{Relevance, Term};
@@ -12,14 +12,14 @@ use crate::term::{Relevance, Term};
 impl Declarer<'_> {
     pub(super) fn datatype(&mut self, name: &Ident, params: &[syntax::Field], constructors: &[syntax::Constructor]) {
         let before = self.is_interactive.then(|| self.checked.scope.clone());
-        let (telescope, params_are_sound) = self.elaborate(Part::of(name), |elaborator| elaborator.parameters(params));
+        let (telescope, parameters) = self.elaborate(Part::of(name), |elaborator| elaborator.parameters(params));
         let data = self.program.add_datatype(name.name.clone(), Some(name.span), telescope);
         self.checked.scope.declare(&name.name, Declared::Data(data));
         self.observe(name, Declared::Data(data));
 
         // The fields see the datatype, but none of its constructors.
         let part = Part { unfinished: Some(data), ..Part::of(name) };
-        let (telescopes, fields_are_sound) =
+        let (telescopes, fields) =
             self.elaborate(part, |elaborator| elaborator.constructor_fields(data, params, constructors));
         let mut seen = FxHashMap::default();
         for (syntax::Constructor { name, .. }, telescope) in constructors.iter().zip(telescopes) {
@@ -33,35 +33,51 @@ impl Declarer<'_> {
             self.observe(name, Declared::Constructor(constructor));
         }
         self.program[data].number = self.program.as_number(data);
-        self.program[data].phantoms = phantoms(self.program, data);
+        self.program[data].is_faulty = parameters.max(fields) != Verdict::Sound;
+        find_phantoms(self.program, data);
 
         if let Some(before) =
-            before.filter(|_| !params_are_sound || !fields_are_sound || seen.len() < constructors.len())
+            before.filter(|_| parameters.max(fields) == Verdict::Wrong || seen.len() < constructors.len())
         {
             self.checked.scope = before;
         }
     }
 }
 
-fn phantoms(program: &Program, data: DataId) -> Vec<usize> {
-    let params = &program[data].params.fields;
-    let is_phantom = |&position: &usize| {
-        let index = (params.len() - position - 1) as u32;
-        params[position].binder.relevance == Relevance::Irrelevant
-            && !program[data].constructors.iter().any(|&constructor| mentions(&program[constructor].telescope, index))
-    };
-    (0..params.len()).filter(is_phantom).collect()
+/// Starts from all the irrelevant parameters, and drops those that a constructor depends on until none is left to drop.
+fn find_phantoms(program: &mut Program, data: DataId) {
+    let params = program[data].params.fields.iter().enumerate();
+    program[data].phantoms =
+        params.filter(|(_, it)| it.binder.relevance == Relevance::Irrelevant).map(|(at, _)| at).collect();
+    loop {
+        let datatype = &program[data];
+        let matters = |&position: &usize| {
+            let index = (datatype.params.fields.len() - position - 1) as u32;
+            datatype.constructors.iter().any(|&id| depends_on(program, &program[id].telescope, index))
+        };
+        let Some(found) = datatype.phantoms.iter().position(matters) else { return };
+        program[data].phantoms.remove(found);
+    }
 }
 
-/// Whether a telescope mentions the variable that has `index` just outside it.
-fn mentions(telescope: &Telescope, index: u32) -> bool {
+/// Whether a telescope mentions the variable that has `index` just outside it, in a place that equality looks at.
+fn depends_on(program: &Program, telescope: &Telescope, index: u32) -> bool {
     let fields = telescope.fields.iter().map(|field| &field.ty).enumerate();
     let sides = telescope.constraints.iter().flat_map(|it| [(it.position, &it.left), (it.position, &it.right)]);
-    let mut found = false;
-    for (position, term) in fields.chain(sides) {
-        term.walk(|term, binders| {
-            found |= matches!(*term, Term::Var(used) if used == index + position as u32 + binders)
-        });
+    let mut pending: Vec<_> = fields.chain(sides).map(|(position, term)| (term, index + position as u32)).collect();
+    while let Some((term, index)) = pending.pop() {
+        match &**term {
+            Term::Var(used) if *used == index => return true,
+            Term::App { function, arg, .. } if arg.relevance == Relevance::Irrelevant => {
+                pending.push((function, index))
+            }
+            Term::Data { data, args } => {
+                let counted =
+                    args.iter().enumerate().filter(|(position, _)| !program[*data].phantoms.contains(position));
+                pending.extend(counted.map(|(_, arg)| (&arg.term, index)));
+            }
+            other => other.for_each_child(|child, binders| pending.push((child, index + binders))),
+        }
     }
-    found
+    false
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use pifc_frontend::Diagnostic;
 use pifc_frontend::syntax::{self, DeclKind, Ident};
 
-use super::{Declarer, Part};
+use super::{Declarer, Part, Verdict};
 use crate::eval::{Env, Value};
 use crate::program::{Global, GlobalId};
 use crate::scope::Declared;
@@ -15,11 +15,11 @@ use crate::term::{Term, Type};
 impl Declarer<'_> {
     pub(super) fn signature(&mut self, name: &Ident, ty: &syntax::Term) {
         let is_free = self.claim(name);
-        let (ty, is_sound) = self.elaborate(Part::of(name), |elaborator| elaborator.check_type(ty));
-        if is_free && (is_sound || !self.is_interactive) {
+        let (ty, verdict) = self.elaborate(Part::of(name), |elaborator| elaborator.check_type(ty));
+        if is_free && self.keeps(verdict) {
             let global = self.add_global(name, Value::delay(&ty, &Env::EMPTY));
             self.program[global].signature = Some(ty);
-            self.program[global].is_faulty = !is_sound;
+            self.program[global].is_faulty = verdict != Verdict::Sound;
         }
     }
 
@@ -27,16 +27,16 @@ impl Declarer<'_> {
         let part = Part { explain: self.options.explain.as_ref() == Some(&name.name), ..Part::of(name) };
         if let Some(global) = self.awaiting_definition(name) {
             let ty = self.program[global].ty.0.clone();
-            let (body, is_sound) = self.elaborate(part, |elaborator| elaborator.check(body, &ty));
+            let (body, verdict) = self.elaborate(part, |elaborator| elaborator.check(body, &ty));
             self.observe(name, Declared::Global(global));
-            if is_sound || !self.is_interactive {
-                self.define(global, is_sound.then_some(body));
+            if self.keeps(verdict) {
+                self.define(global, body, verdict);
             }
         } else if self.claim(name) {
-            let ((body, ty), is_sound) = self.elaborate(part, |elaborator| elaborator.infer_definition(body));
-            if is_sound || !self.is_interactive {
+            let ((body, ty), verdict) = self.elaborate(part, |elaborator| elaborator.infer_definition(body));
+            if self.keeps(verdict) {
                 let global = self.add_global(name, ty);
-                self.define(global, is_sound.then_some(body));
+                self.define(global, body, verdict);
             }
         }
     }
@@ -51,7 +51,7 @@ impl Declarer<'_> {
     pub(super) fn broken_definition(&mut self, name: &Ident) {
         self.broken_signature(name);
         if let Some(global) = self.awaiting_definition(name) {
-            self.define(global, None);
+            self.define(global, Term::error(), Verdict::Wrong);
         }
     }
 
@@ -68,7 +68,7 @@ impl Declarer<'_> {
             ty: Type(ty),
             body: None,
             arithmetic: None,
-            lemma: None,
+            lemma: Default::default(),
             is_faulty: false,
             value: OnceCell::new(),
         });
@@ -77,10 +77,14 @@ impl Declarer<'_> {
         id
     }
 
-    /// A definition with an error has no `body`. It unfolds to the error value, so that its uses cause no more errors.
-    fn define(&mut self, global: GlobalId, body: Option<Rc<Term>>) {
-        self.program[global].is_faulty |= body.is_none();
-        self.program[global].body = Some(body.unwrap_or_else(Term::error));
+    fn keeps(&self, verdict: Verdict) -> bool {
+        verdict != Verdict::Wrong || !self.is_interactive
+    }
+
+    /// A definition with an error unfolds to the error value, so that its uses cause no more errors.
+    fn define(&mut self, global: GlobalId, body: Rc<Term>, verdict: Verdict) {
+        self.program[global].is_faulty |= verdict != Verdict::Sound;
+        self.program[global].body = Some(if verdict == Verdict::Wrong { Term::error() } else { body });
         self.early_uses.remove(&global);
         self.program.recognise_arithmetic(global);
         if !self.early_uses.is_empty() {
@@ -129,7 +133,7 @@ impl Declarer<'_> {
                 let error = self.program.never_defined(global).with_secondary(used, "it is used here");
                 self.checked.diagnostics.push(error);
             }
-            self.define(global, None);
+            self.define(global, Term::error(), Verdict::Wrong);
         }
     }
 }

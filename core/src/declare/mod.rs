@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::elaborate::{Elaborator, Findings, Setting};
 use crate::observe::Observations;
-use crate::program::{GlobalId, Program};
+use crate::program::{DataId, GlobalId, Program};
 use crate::scope::{Declared, Scope};
 use crate::{Derivation, Options};
 
@@ -118,8 +118,8 @@ impl<'a> Declarer<'a> {
         }
     }
 
-    /// Elaborates one part of the declaration of `owner`. Also says whether it was free of errors.
-    fn elaborate<T>(&mut self, setting: Part, work: impl Fn(&mut Elaborator) -> T) -> (T, bool) {
+    /// Elaborates one part of the declaration of `owner`.
+    fn elaborate<T>(&mut self, setting: Part, work: impl Fn(&mut Elaborator) -> T) -> (T, Verdict) {
         let setting = Setting {
             program: self.program,
             scope: &self.checked.scope,
@@ -131,15 +131,19 @@ impl<'a> Declarer<'a> {
             earlier_diagnostics: self.checked.diagnostics.len(),
         };
         let (result, findings) = setting.elaborate(work);
-        let is_sound = !findings.has_errors();
-        let Findings { diagnostics, early_uses, observations, derivation } = findings;
+        let verdict = match (findings.has_errors(), findings.faulty_use) {
+            (true, _) => Verdict::Wrong,
+            (false, Some(_)) => Verdict::Unsure,
+            (false, None) => Verdict::Sound,
+        };
+        let Findings { diagnostics, early_uses, observations, derivation, .. } = findings;
         self.checked.diagnostics.extend(diagnostics);
         self.checked.observations.append(observations);
         self.checked.derivations.extend(derivation);
         for (global, span) in early_uses {
             self.early_uses.entry(global).or_insert(span);
         }
-        (result, is_sound)
+        (result, verdict)
     }
 
     /// Lets an editor describe a name where it is declared.
@@ -150,11 +154,19 @@ impl<'a> Declarer<'a> {
     }
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Verdict {
+    Sound,
+    /// It mentions a declaration that has an error, which may hide errors of its own.
+    Unsure,
+    Wrong,
+}
+
 /// What the elaborator needs to know of the declaration that a term is part of.
 #[derive(Clone, Copy)]
 struct Part<'a> {
     owner: &'a Ident,
-    unfinished: Option<crate::program::DataId>,
+    unfinished: Option<DataId>,
     explain: bool,
 }
 

@@ -17,7 +17,7 @@ use crate::term::{Annotation, Arg, Binder, Relevance, Term};
 impl Elaborator<'_> {
     pub(super) fn infer_datatype(&mut self, span: Span, head: Head, data: DataId, args: &[syntax::Arg]) -> Typed {
         self.rule("I-data");
-        self.observe_name(head.span, Declared::Data(data));
+        self.note_use(head.span, Declared::Data(data));
         match self.arguments(span, Declared::Data(data), Env::EMPTY, &Given::all(args)) {
             Some(args) => (Rc::new(Term::Data { data, args }), Value::Type),
             None => failed(),
@@ -48,7 +48,7 @@ impl Elaborator<'_> {
             && let Some(constructor) = self.choose(*data, head.name, namesakes)
         {
             self.rule("C-con");
-            self.observe_name(head.span, Declared::Constructor(constructor));
+            self.note_use(head.span, Declared::Constructor(constructor));
             return self.apply_constructor(term.span, constructor, params, &Given::all(args), expected);
         }
         match self.datatype_named(head.name) {
@@ -75,7 +75,7 @@ impl Elaborator<'_> {
         match (self.inferable(namesakes), self.datatype_named(head.name)) {
             (Some(constructor), _) => {
                 self.rule("I-con");
-                self.observe_name(head.span, Declared::Constructor(constructor));
+                self.note_use(head.span, Declared::Constructor(constructor));
                 let ty = Value::Data(self.program[constructor].data, Env::EMPTY);
                 (self.apply_constructor(term.span, constructor, &Env::EMPTY, &Given::all(args), &ty), ty)
             }
@@ -86,8 +86,8 @@ impl Elaborator<'_> {
 
     /// The constructor of `data` that `name` means. Looking among its namesakes first spares a search of a long list.
     pub(super) fn choose(&self, data: DataId, name: &str, namesakes: &[ConstructorId]) -> Option<ConstructorId> {
-        let in_scope = namesakes.iter().copied().find(|&constructor| self.program[constructor].data == data);
-        in_scope.or_else(|| self.program.constructor_named(data, name))
+        let in_scope = namesakes.binary_search_by_key(&data, |&constructor| self.program[constructor].data).ok();
+        in_scope.map(|position| namesakes[position]).or_else(|| self.program.constructor_named(data, name))
     }
 
     pub(super) fn inferable(&self, namesakes: &[ConstructorId]) -> Option<ConstructorId> {

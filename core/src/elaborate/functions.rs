@@ -24,6 +24,9 @@ impl Elaborator<'_> {
         codomain: &syntax::Term,
     ) -> Typed {
         self.rule("I-pi");
+        if self.has_grouped_binders(domain) {
+            return failed();
+        }
         let domain = self.check(domain, &Value::Type);
         let codomain = self.scoped(|this| {
             this.bind(binder, Local { ty: this.value(&domain), ..Local::default() });
@@ -32,18 +35,20 @@ impl Elaborator<'_> {
         (Rc::new(Term::Pi { binder: Binder { name: name_of(binder), relevance }, domain, codomain }), Value::Type)
     }
 
-    pub(super) fn check_lambda(&mut self, params: &[Param], body: &syntax::Term, expected: &Value) -> Rc<Term> {
-        self.check_parameters(params, 0, body, expected)
-    }
-
-    /// Checks the lambda that is left after `taken` parameters.
-    fn check_parameters(&mut self, params: &[Param], taken: usize, body: &syntax::Term, expected: &Value) -> Rc<Term> {
+    /// Checks the lambda at `span`, of which `taken` parameters have been bound already.
+    pub(super) fn check_lambda(
+        &mut self,
+        span: Span,
+        (params, taken): (&[Param], usize),
+        body: &syntax::Term,
+        expected: &Value,
+    ) -> Rc<Term> {
         self.rule("C-lambda");
         let param = &params[taken];
         let pi = match self.eval.whnf(expected.clone()) {
             Value::Pi(pi) if pi.binder().relevance == param.relevance => Some(pi),
             ty => {
-                self.unexpected_parameter(params, taken, body.span, expected, &ty);
+                self.unexpected_parameter(params, taken, span, expected, &ty);
                 None
             }
         };
@@ -66,7 +71,7 @@ impl Elaborator<'_> {
                 return this.check(body, &codomain);
             }
             this.begin_judgement(&Lambda(&params[taken + 1..], body), Some(&codomain));
-            let rest = with_stack(|| this.check_parameters(params, taken + 1, body, &codomain));
+            let rest = with_stack(|| this.check_lambda(span, (params, taken + 1), body, &codomain));
             this.end_judgement(&codomain);
             rest
         });

@@ -51,6 +51,8 @@ pub struct Findings {
     pub diagnostics: Vec<Diagnostic>,
     /// The uses of names that have a signature and no definition yet.
     pub early_uses: Vec<(GlobalId, Span)>,
+    /// The first use of a name whose declaration has an error.
+    pub faulty_use: Option<Span>,
     pub observations: Observations,
     pub derivation: Option<Derivation>,
 }
@@ -69,8 +71,11 @@ pub struct Elaborator<'a> {
     resurrected: Level,
     /// What the enclosing `subst`s and `case`s learned or failed to learn.
     lessons: Vec<Lesson>,
+    /// The variables of the `let`s whose values are in hand.
+    enclosing_lets: Vec<Option<Name>>,
     /// Whether there is an error that learning more could cure.
     has_type_error: bool,
+    errors: usize,
     /// The innermost term in which the budget ran out.
     halted_at: Option<Span>,
     open_judgements: Vec<OpenJudgement>,
@@ -125,7 +130,9 @@ impl<'a> Elaborator<'a> {
             visible: FxHashMap::default(),
             resurrected: 0,
             lessons: Vec::new(),
+            enclosing_lets: Vec::new(),
             has_type_error: false,
+            errors: 0,
             halted_at: None,
             open_judgements: Vec::new(),
             findings: Findings::default(),

@@ -100,7 +100,7 @@ impl<'a> Elaborator<'a> {
                 (Meaning::Abort, [_]) | (Meaning::Refl, []) => return self.needs_annotation(term),
                 (meaning, _) => {
                     match meaning {
-                        Meaning::Broken => {}
+                        Meaning::Broken => self.note_use(head.span, Declared::Broken),
                         Meaning::Unbound => self.unbound(head),
                         _ => self.misused_form(term.span, head.name),
                     }
@@ -124,7 +124,7 @@ impl<'a> Elaborator<'a> {
 
     fn infer_global(&mut self, span: Span, global: GlobalId) -> Typed {
         self.rule("I-var");
-        self.observe_name(span, Declared::Global(global));
+        self.note_use(span, Declared::Global(global));
         if self.program[global].body.is_none() {
             self.findings.early_uses.push((global, span));
         }

@@ -143,7 +143,11 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    pub(super) fn observe_name(&mut self, span: Span, declared: Declared) {
+    /// Every use of a top-level name comes here.
+    pub(super) fn note_use(&mut self, span: Span, declared: Declared) {
+        if declared.is_faulty(self.program) {
+            self.findings.faulty_use.get_or_insert(span);
+        }
         if self.setting.options.observe {
             self.findings.observations.name(span, declared, declared.span(self.program));
         }

@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
+use pifc_frontend::Span;
 use pifc_frontend::syntax::{self, TermKind};
 
-use super::names::{Meaning, named_head};
+use super::names::{Meaning, name_of, named_head};
 use super::{Elaborator, Typed, failed};
 use crate::context::{Local, Origin};
 use crate::eval::Value;
@@ -15,14 +16,14 @@ use crate::term::{Annotation, HoleKind, Term};
 impl Elaborator<'_> {
     pub fn check(&mut self, term: &syntax::Term, expected: &Value) -> Rc<Term> {
         self.begin_judgement(term, Some(expected));
-        let core = with_stack(|| self.check_form(term, expected));
+        let core = if self.has_given_up() { Term::error() } else { with_stack(|| self.check_form(term, expected)) };
         self.end_term(term.span, expected);
         core
     }
 
     pub fn infer(&mut self, term: &syntax::Term) -> Typed {
         self.begin_judgement(term, None);
-        let (core, ty) = with_stack(|| self.infer_form(term));
+        let (core, ty) = if self.has_given_up() { failed() } else { with_stack(|| self.infer_form(term)) };
         self.end_term(term.span, &ty);
         (core, ty)
     }
@@ -42,7 +43,7 @@ impl Elaborator<'_> {
 
     fn check_form(&mut self, term: &syntax::Term, expected: &Value) -> Rc<Term> {
         match &*term.kind {
-            TermKind::Lambda { params, body } => self.check_lambda(params, body, expected),
+            TermKind::Lambda { params, body } => self.check_lambda(term.span, (params, 0), body, expected),
             TermKind::Fix { binder, body } => self.check_fix(binder, body, expected),
             TermKind::Let { binder, value, body } => {
                 self.rule("C-let");
@@ -139,15 +140,17 @@ impl Elaborator<'_> {
         value: &syntax::Term,
         body: impl FnOnce(&mut Self) -> Typed,
     ) -> Typed {
+        self.enclosing_lets.push(binder.name.clone());
         let (value, ty) = self.infer(value);
+        self.enclosing_lets.pop();
         let (body, ty) = self.scoped(|this| {
             this.bind(binder, Local { ty, origin: Origin::Let(this.value(&value)), hint: None });
             body(this)
         });
-        (Rc::new(Term::Let { name: super::names::name_of(binder), value, body }), ty)
+        (Rc::new(Term::Let { name: name_of(binder), value, body }), ty)
     }
 
-    fn check_hole(&mut self, kind: HoleKind, span: pifc_frontend::Span, expected: &Value) -> Rc<Term> {
+    fn check_hole(&mut self, kind: HoleKind, span: Span, expected: &Value) -> Rc<Term> {
         self.rule(if kind == HoleKind::TrustMe { "C-trustme" } else { "C-printme" });
         self.observe_hole(span, expected);
         self.report_hole(kind, span, expected);

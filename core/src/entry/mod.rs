@@ -64,7 +64,9 @@ impl Program {
         if let Some(global) = self.find_unfinished(&expression.term) {
             let (name, span) = (&self[global].name, self[global].span);
             return Err(vec![match self[global].is_faulty {
-                true => Diagnostic::error(span, format!("`{name}` has an error, so it cannot be run")),
+                true => {
+                    Diagnostic::error(span, format!("`{name}` has an error, or depends on a declaration that has one"))
+                }
                 false => self.never_defined(global),
             }]);
         }

@@ -27,12 +27,21 @@ pub enum Halt {
     Cancelled,
 }
 
+/// What a kind of speculation is worth.
+pub struct Shortcut {
+    /// The steps that it always gets.
+    pub minimum: u64,
+    /// The steps that it may waste for each useful one.
+    pub rate: u64,
+}
+
 pub struct Budget {
     pub steps: u64,
     limit: u64,
     next_poll: u64,
     /// The steps that went into speculation that failed.
     wasted: u64,
+    longest_failure: u64,
     nesting: usize,
     max_cells: usize,
     cancel: Arc<AtomicBool>,
@@ -47,6 +56,7 @@ impl Budget {
             limit: options.max_steps,
             next_poll: 0,
             wasted: 0,
+            longest_failure: 0,
             nesting: 0,
             max_cells: memory::live_cells().saturating_add(cells),
             cancel: options.cancel.clone(),
@@ -76,7 +86,7 @@ impl Evaluator<'_> {
     #[cold]
     fn poll(&mut self) -> bool {
         let budget = &mut self.budget;
-        let cells = memory::live_cells() + self.stack.len() + budget.nesting * CELLS_PER_LEVEL;
+        let cells = memory::live_cells() + self.stack.len() + self.comparisons.len() + budget.nesting * CELLS_PER_LEVEL;
         if budget.cancel.load(Ordering::Relaxed) {
             budget.halt = Some(Halt::Cancelled);
         } else if budget.steps > budget.limit {
@@ -125,16 +135,19 @@ impl Evaluator<'_> {
         finished
     }
 
-    /// Tries a shortcut that may fail or never end, giving it at least `minimum` steps.
+    /// Tries a shortcut that may fail or never end.
     ///
-    /// Beyond that it gets what useful work has earned, so failed shortcuts cost a constant factor at worst. Without
-    /// this, comparing `f (f (... a))` with `f (f (... b))` would fail twice at each level and take exponential time.
-    pub fn speculate<T>(&mut self, minimum: u64, work: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
-        let Budget { steps, wasted, .. } = self.budget;
-        let allowance = (SPECULATION_CREDIT + steps).saturating_sub(2 * wasted).max(minimum);
-        let result = self.attempt(allowance, work).flatten();
+    /// Beyond its minimum it gets what useful work has earned, so failed shortcuts cost a constant factor at worst.
+    /// Without this, comparing `f (f (... a))` with `f (f (... b))` would fail twice at each level and take exponential
+    /// time. Earnings are saved up until they are twice the longest failure, or a long shortcut would never get its turn.
+    pub fn speculate<T>(&mut self, shortcut: Shortcut, work: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        let Budget { steps, wasted, longest_failure, .. } = self.budget;
+        let earned = (SPECULATION_CREDIT + shortcut.rate * (steps - wasted)).saturating_sub(wasted);
+        let allowance = if earned >= 2 * longest_failure { earned } else { 0 };
+        let result = self.attempt(allowance.max(shortcut.minimum), work).flatten();
         if result.is_none() {
-            self.budget.wasted = wasted + (self.budget.steps - steps);
+            let spent = self.budget.steps - steps;
+            (self.budget.wasted, self.budget.longest_failure) = (wasted + spent, longest_failure.max(spent));
         }
         result
     }

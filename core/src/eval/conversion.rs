@@ -1,93 +1,114 @@
 //! Definitional equality. It ignores annotations and whatever is irrelevant, and has no eta rule.
 //!
-//! Two values are first compared as they stand, and only then evaluated. That is faster, and it is also what ends a
-//! comparison of recursive definitions: `plus m n` is stuck on a `case` whose branch holds `plus k n` again.
+//! Two values are first compared as they stand (see `folded.rs`), and only then evaluated. The parts that are still to
+//! be compared wait on a list that owns them, so what has been compared is freed, however large the values are.
 
 use std::rc::Rc;
 
-use super::value::{Stuck, Thunk};
-use super::{Elimination, Env, Evaluator, Value};
-use crate::program::{ConstructorId, DataId};
+use super::folded::look_alike;
+use super::value::Stuck;
+use super::{Elimination, Env, Evaluator, Level, Value};
+use crate::program::ConstructorId;
 use crate::term::{Case, Relevance, Term};
 
-/// The least that is spent on comparing two terms as they stand.
-const FOLDED_STEPS: u64 = 256;
 /// Two different recursive functions unfold into stuck branches for ever. This far in, they count as different.
-const MAX_STUCK_CASES: u32 = 2000;
+const MAX_STUCK_CASES: u16 = 2000;
 /// Recursion through a variable, as with `fix`, shows as a growing number of binders. This far in, calls of variables
-/// are compared as they stand too. Doing so from the start would only slow down Church numerals.
-const BINDERS_BEFORE_SUSPICION: u32 = 8;
+/// are compared as they stand too, and lambdas by counting. Doing so from the start would slow the common case.
+const BINDERS_BEFORE_SUSPICION: u16 = 8;
+/// A comparison that takes this long may be evaluating what it need not, as in `f x` against `slow x` where the
+/// variable `f` stands for `slow`. It is tried once with every shortcut from the start, for ten times as long.
+const STEPS_BEFORE_SUSPICION: u64 = 50_000;
+
+pub struct Comparison(Value, Value, Under);
 
 /// What a comparison has gone under.
-#[derive(Clone, Copy, Default)]
-struct Under {
-    binders: u32,
-    stuck_cases: u32,
+#[derive(Clone, Copy)]
+pub(super) struct Under {
+    /// The level of the next variable.
+    depth: Level,
+    binders: u16,
+    stuck_cases: u16,
 }
 
-/// What is left to do after comparing the outermost layer of two values.
-enum Next {
-    Done(bool),
-    Compare(Value, Value),
+impl Under {
+    /// Makes a variable to go under a binder with.
+    pub fn bind(&mut self) -> Value {
+        (self.depth, self.binders) = (self.depth + 1, self.binders.saturating_add(1));
+        Value::var(self.depth - 1)
+    }
+
+    pub fn is_suspicious(self) -> bool {
+        self.binders >= BINDERS_BEFORE_SUSPICION
+    }
 }
 
 impl Evaluator<'_> {
     pub fn equal(&mut self, a: &Value, b: &Value) -> bool {
-        self.equal_under(a, b, Under::default())
+        let plain = Under { depth: self.depth, binders: 0, stuck_cases: 0 };
+        let compare = |under| move |this: &mut Self| this.all_equal(|this| this.require(a.clone(), b.clone(), under));
+        a.is(b)
+            || self
+                .attempt(STEPS_BEFORE_SUSPICION, compare(plain))
+                .or_else(|| {
+                    self.attempt(
+                        10 * STEPS_BEFORE_SUSPICION,
+                        compare(Under { binders: BINDERS_BEFORE_SUSPICION, ..plain }),
+                    )
+                })
+                .unwrap_or_else(|| compare(plain)(self))
     }
 
+    /// Adds a comparison to the list. It is `true`, so as to read as part of a condition.
     #[inline]
-    fn equal_under(&mut self, a: &Value, b: &Value, under: Under) -> bool {
-        if a.is(b) {
-            return true;
-        }
-        let depth = self.depth;
-        let equal = self.nested(|this| this.compare(a.clone(), b.clone(), under));
-        self.depth = depth;
-        equal
-    }
-
-    /// Loops on the last part of each value, so that a long list or numeral takes neither stack nor memory.
-    fn compare(&mut self, mut a: Value, mut b: Value, mut under: Under) -> bool {
-        while self.step() && !a.is(&b) {
-            if let (Value::Thunk(x), Value::Thunk(y)) = (&a, &b)
-                && look_alike(x, y, under)
-                && self.speculate(FOLDED_STEPS, |this| this.equal_folded(x, y, under).then_some(())).is_some()
-            {
-                break;
-            }
-            let (x, y) = (self.whnf(a), self.whnf(b));
-            match self.compare_heads(&x, &y, &mut under) {
-                Next::Done(equal) => return equal,
-                Next::Compare(x, y) => (a, b) = (x, y),
-            }
-        }
+    pub(super) fn require(&mut self, a: Value, b: Value, under: Under) -> bool {
+        self.comparisons.push(Comparison(a, b, under));
         true
     }
 
+    /// Whether `start` holds, and so do the comparisons that it requires. The last of them is made first.
+    pub(super) fn all_equal(&mut self, start: impl FnOnce(&mut Self) -> bool) -> bool {
+        let base = self.comparisons.len();
+        let mut equal = start(self);
+        while equal
+            && self.comparisons.len() > base
+            && self.step()
+            && let Some(Comparison(a, b, under)) = self.comparisons.pop()
+        {
+            equal = self.compare(a, b, under);
+        }
+        self.comparisons.truncate(base);
+        equal
+    }
+
+    /// Compares the outermost layer of two values, and requires the rest.
     #[inline]
-    fn compare_heads(&mut self, a: &Value, b: &Value, under: &mut Under) -> Next {
-        match (a, b) {
-            _ if a.is_error() || b.is_error() || a.is(b) => Next::Done(true),
-            (Value::Stuck(x), Value::Stuck(y)) => self.compare_stuck(x, y, under),
-            (Value::Pi(x), Value::Pi(y)) | (Value::Lam(x), Value::Lam(y)) => {
-                if x.binder().relevance != y.binder().relevance
-                    || matches!(a, Value::Pi(_)) && !self.equal_under(&x.domain(), &y.domain(), *under)
-                {
-                    return Next::Done(false);
-                }
-                under.binders += 1;
-                let variable = self.fresh();
-                Next::Compare(x.apply(variable.clone()), y.apply(variable))
+    fn compare(&mut self, a: Value, b: Value, mut under: Under) -> bool {
+        if a.is(&b)
+            || matches!((&a, &b), (Value::Thunk(x), Value::Thunk(y)) if look_alike(x, y, under) && self.equal_as_they_stand(x, y, under))
+        {
+            return true;
+        }
+        let (a, b) = (self.whnf(a), self.whnf(b));
+        match (&a, &b) {
+            _ if a.is_error() || b.is_error() || a.is(&b) => true,
+            (Value::Stuck(x), Value::Stuck(y)) => x.head == y.head && self.compare_stuck(x, y, under),
+            (Value::Lam(x), Value::Lam(y))
+                if under.is_suspicious()
+                    && let Some(equal) = self.equal_by_counting(x, y, under.depth) =>
+            {
+                equal
             }
-            (Value::Number(..), Value::Number(..)) => Next::Done(false),
-            _ => match self.relevant_parts(a, b) {
-                Some(mut pairs) => match pairs.pop() {
-                    Some((x, y)) if pairs.iter().all(|(x, y)| self.equal_under(x, y, *under)) => Next::Compare(x, y),
-                    last => Next::Done(last.is_none()),
-                },
-                None => Next::Done(false),
-            },
+            (Value::Pi(x), Value::Pi(y)) | (Value::Lam(x), Value::Lam(y)) => {
+                let (outside, variable) = (under, under.bind());
+                x.binder().relevance == y.binder().relevance
+                    && self.require(x.apply(variable.clone()), y.apply(variable), under)
+                    && (matches!(a, Value::Lam(_)) || self.require(x.domain(), y.domain(), outside))
+            }
+            (Value::Number(..), Value::Number(..)) => false,
+            _ => self
+                .relevant_parts(&a, &b)
+                .is_some_and(|parts| parts.into_iter().rev().all(|(x, y)| self.require(x, y, under))),
         }
     }
 
@@ -111,115 +132,68 @@ impl Evaluator<'_> {
         }
     }
 
+    /// Goes down two chains of eliminations together, so that their shapes are compared before any argument is.
     #[inline]
-    fn compare_stuck(&mut self, a: &Stuck, b: &Stuck, under: &mut Under) -> Next {
-        if a.head != b.head || !self.equal_under(&a.subject, &b.subject, *under) {
-            return Next::Done(false);
-        }
-        match (&a.elimination, &b.elimination) {
-            (Elimination::Apply(Relevance::Relevant, x), Elimination::Apply(Relevance::Relevant, y)) => {
-                Next::Compare(x.clone(), y.clone())
+    fn compare_stuck<'v>(&mut self, mut a: &'v Stuck, mut b: &'v Stuck, under: Under) -> bool {
+        loop {
+            self.budget.steps += 1;
+            let agree = match (&a.elimination, &b.elimination) {
+                (Elimination::Apply(Relevance::Relevant, x), Elimination::Apply(Relevance::Relevant, y)) => {
+                    x.is(y) || self.require(x.clone(), y.clone(), under)
+                }
+                (Elimination::Apply(x, _), Elimination::Apply(y, _)) => x == y,
+                (Elimination::Match(x, xs), Elimination::Match(y, ys)) => {
+                    let inside = Under { stuck_cases: under.stuck_cases + 1, ..under };
+                    inside.stuck_cases < MAX_STUCK_CASES && self.compare_continuations((x, xs), (y, ys), inside)
+                }
+                _ => false,
+            };
+            match (&a.subject, &b.subject) {
+                (x, y) if !agree || x.is(y) => return agree,
+                (Value::Stuck(x), Value::Stuck(y)) => (a, b) = (x, y),
+                (x, y) => return self.require(x.clone(), y.clone(), under),
             }
-            (Elimination::Apply(x, _), Elimination::Apply(y, _)) => Next::Done(x == y),
-            (Elimination::Match(x, xs), Elimination::Match(y, ys)) => {
-                under.stuck_cases += 1;
-                Next::Done(under.stuck_cases < MAX_STUCK_CASES && self.equal_continuations((x, xs), (y, ys), *under))
-            }
-            _ => Next::Done(false),
         }
     }
 
     /// Compares what two `case`s, `subst`s or `contra`s do once their scrutinee is known.
-    fn equal_continuations(&mut self, (a, xs): (&Term, &Env), (b, ys): (&Term, &Env), under: Under) -> bool {
+    pub(super) fn compare_continuations(
+        &mut self,
+        (a, xs): (&Term, &Env),
+        (b, ys): (&Term, &Env),
+        under: Under,
+    ) -> bool {
         match (a, b) {
-            (Term::Case(x), Term::Case(y)) => x.data == y.data && self.equal_branches(x.data, (x, xs), (y, ys), under),
-            (Term::Subst { term: x, .. }, Term::Subst { term: y, .. }) => self.equal_terms((x, xs), (y, ys), under),
+            (Term::Case(x), Term::Case(y)) => x.data == y.data && self.compare_branches((x, xs), (y, ys), under),
+            (Term::Subst { term: x, .. }, Term::Subst { term: y, .. }) => self.require_terms((x, xs), (y, ys), under),
             (Term::Contra { .. }, Term::Contra { .. }) => true,
             _ => false,
         }
     }
 
-    fn equal_branches(&mut self, data: DataId, a: (&Case, &Env), b: (&Case, &Env), mut under: Under) -> bool {
-        under.binders += 1;
-        let (program, depth) = (self.program, self.depth);
-        let mut compared_defaults = false;
-        program[data].constructors.iter().all(|&constructor| {
+    fn compare_branches(&mut self, a: (&Case, &Env), b: (&Case, &Env), under: Under) -> bool {
+        let (program, mut compared_defaults) = (self.program, false);
+        program[a.0.data].constructors.iter().rev().all(|&constructor| {
             let both_default = a.0.branch(constructor).is_none() && b.0.branch(constructor).is_none();
             if both_default && std::mem::replace(&mut compared_defaults, true) {
                 return true;
             }
-            let fields = program[constructor].telescope.fields.iter().map(|_| self.fresh()).collect();
-            let equal = match (select(a, constructor, &fields), select(b, constructor, &fields)) {
-                (Some(x), Some(y)) => self.equal_under(&x, &y, under),
+            let mut under = Under { binders: under.binders.saturating_add(1), ..under };
+            let fields = program[constructor].telescope.fields.iter().map(|_| under.bind()).collect();
+            match (select(a, constructor, &fields), select(b, constructor, &fields)) {
+                (Some(x), Some(y)) => self.require(x, y, under),
                 (x, y) => x.is_none() && y.is_none(),
-            };
-            self.depth = depth;
-            equal
+            }
         })
     }
 
-    /// Compares two terms of the same form part by part. Failure proves nothing.
-    fn equal_folded(&mut self, a: &Thunk, b: &Thunk, under: Under) -> bool {
-        let (xs, ys) = (&a.env, &b.env);
-        match (&*a.term, &*b.term) {
-            (Term::App { .. }, Term::App { .. }) => {
-                let ((f, f_args), (g, g_args)) = (a.term.spine(), b.term.spine());
-                f_args.len() == g_args.len()
-                    && self.equal_terms((f, xs), (g, ys), under)
-                    && f_args.iter().zip(g_args).all(|(x, y)| {
-                        x.relevance == y.relevance
-                            && (x.relevance == Relevance::Irrelevant
-                                || self.equal_terms((&x.term, xs), (&y.term, ys), under))
-                    })
-            }
-            (Term::Let { value: x, body: f, .. }, Term::Let { value: y, body: g, .. }) => {
-                let value = Value::delay(x, xs);
-                self.equal_under(&value, &Value::delay(y, ys), under)
-                    && self.equal_terms((f, &xs.clone().with(value.clone())), (g, &ys.clone().with(value)), under)
-            }
-            (Term::Fix { body: f, .. }, Term::Fix { body: g, .. }) => {
-                let itself = self.fresh();
-                self.equal_terms((f, &xs.clone().with(itself.clone())), (g, &ys.clone().with(itself)), under)
-            }
-            (x, y) => match (scrutinee(x), scrutinee(y)) {
-                (Some(s), Some(t)) => {
-                    self.equal_terms((s, xs), (t, ys), under) && self.equal_continuations((x, xs), (y, ys), under)
-                }
-                _ => false,
-            },
-        }
-    }
-
-    fn equal_terms(&mut self, (a, xs): (&Rc<Term>, &Env), (b, ys): (&Rc<Term>, &Env), under: Under) -> bool {
-        self.equal_under(&Value::delay(a, xs), &Value::delay(b, ys), under)
-    }
-}
-
-/// Whether comparing two thunks as they stand is worth a try.
-#[inline]
-fn look_alike(a: &Thunk, b: &Thunk, under: Under) -> bool {
-    let (mut x, mut y) = (&*a.term, &*b.term);
-    while let (Term::App { function: f, .. }, Term::App { function: g, .. }) = (x, y) {
-        (x, y) = (f, g);
-    }
-    match (x, y) {
-        (Term::Var(f), Term::Var(_)) => under.binders > BINDERS_BEFORE_SUSPICION && a.env.get(*f).head().is_none(),
-        (Term::Global(f), Term::Global(g)) => f == g,
-        (Term::Case(_), Term::Case(_))
-        | (Term::Subst { .. }, Term::Subst { .. })
-        | (Term::Let { .. }, Term::Let { .. })
-        | (Term::Lam { .. }, Term::Lam { .. })
-        | (Term::Annotated { .. }, Term::Annotated { .. })
-        | (Term::Fix { .. }, Term::Fix { .. }) => true,
-        _ => false,
-    }
-}
-
-fn scrutinee(term: &Term) -> Option<&Rc<Term>> {
-    match term {
-        Term::Case(case) => Some(&case.scrutinee),
-        Term::Subst { proof, .. } => Some(proof),
-        _ => None,
+    pub(super) fn require_terms(
+        &mut self,
+        (a, xs): (&Rc<Term>, &Env),
+        (b, ys): (&Rc<Term>, &Env),
+        under: Under,
+    ) -> bool {
+        self.require(Value::delay(a, xs), Value::delay(b, ys), under)
     }
 }
 

@@ -1,8 +1,8 @@
 //! A call-by-need machine with its own stack, which takes a value to its weak-head normal form.
 
-use std::cell::OnceCell;
 use std::rc::Rc;
 
+use super::budget::Shortcut;
 use super::value::Thunk;
 use super::{Closure, Elimination, Env, Evaluator, Head, Value};
 use crate::arithmetic::Arithmetic;
@@ -18,8 +18,8 @@ pub enum Frame {
     UpdateGlobal(GlobalId),
 }
 
-/// The least that is spent on seeing whether the arguments of an arithmetic function are numerals.
-const NUMERAL_STEPS: u64 = 32;
+/// Seeing whether the arguments of an arithmetic function are numerals. Success saves exponentially much.
+const CALCULATION: Shortcut = Shortcut { minimum: 32, rate: 16 };
 
 impl Evaluator<'_> {
     /// Evaluates `value`, under `elimination` if there is one. It does not look at the definitions of variables.
@@ -76,8 +76,7 @@ impl Evaluator<'_> {
 
     /// Goes down the left of a term, pushing what waits, until it meets a value or a variable.
     fn descend(&mut self, mut term: &Rc<Term>, mut env: Env, base: usize) -> Value {
-        loop {
-            self.budget.steps += 1;
+        while self.step() {
             term = match &**term {
                 Term::Var(index) => return env.get(*index).clone(),
                 Term::App { function, arg, .. } => {
@@ -97,8 +96,8 @@ impl Evaluator<'_> {
                     body
                 }
                 Term::Fix { body, .. } => {
-                    let itself = Thunk { term: term.clone(), env: env.clone(), value: OnceCell::new() };
-                    env = env.with(Value::Thunk(Rc::new(itself)));
+                    let itself = Value::thunk(term, &env);
+                    env = env.with(itself);
                     body
                 }
                 Term::Annotated { term, .. } => term,
@@ -119,6 +118,7 @@ impl Evaluator<'_> {
                 Term::Hole { kind, .. } => return Value::Head(Head::Hole(*kind)),
             };
         }
+        Value::ERROR
     }
 
     #[inline]
@@ -171,7 +171,7 @@ impl Evaluator<'_> {
         let [.., Frame::Apply(_, second), Frame::Apply(_, first)] = &self.stack[base..] else { return None };
         let (first, second) = (first.clone(), second.clone());
         let result =
-            self.speculate(NUMERAL_STEPS, |this| arithmetic.apply(this.numeral(first)?, this.numeral(second)?))?;
+            self.speculate(CALCULATION, |this| arithmetic.apply(this.numeral(first)?, this.numeral(second)?))?;
         self.stack.truncate(self.stack.len() - 2);
         Some(match (arithmetic.op.is_comparison(), result) {
             (true, 0) => Value::Con(ConstructorId::FALSE, Env::EMPTY),

@@ -4,7 +4,7 @@ use super::{Env, Evaluator, Head, Outcome, Value};
 use crate::program::ConstructorId;
 use crate::term::Relevance;
 
-pub(super) const FIRST_GLANCE: u64 = 1000;
+pub(super) const FIRST_GLANCE: u64 = 400;
 
 /// The ever longer glances with which a declaration is checked: see [`Evaluator::glance_at`].
 pub fn glances(max_steps: u64) -> [u64; 3] {

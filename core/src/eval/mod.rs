@@ -7,6 +7,8 @@
 
 mod budget;
 mod conversion;
+mod folded;
+mod iteration;
 mod machine;
 mod matching;
 mod normal;
@@ -24,6 +26,7 @@ pub use unify::Outcome;
 pub use value::{Closure, Elimination, Env, Head, Level, Value};
 
 use self::budget::Budget;
+use self::conversion::Comparison;
 use self::machine::Frame;
 use self::value::Stuck;
 use crate::options::Options;
@@ -42,6 +45,7 @@ pub struct Evaluator<'p> {
     /// What stuck values compute to under exactly the present definitions. Each is kept alive to reserve its address.
     replayed: FxHashMap<usize, (Rc<Stuck>, Value)>,
     stack: Vec<Frame>,
+    comparisons: Vec<Comparison>,
     budget: Budget,
     /// How many steps a scrutinee is given to show what a branch learns from it.
     pub glance: u64,
@@ -65,6 +69,7 @@ impl<'p> Evaluator<'p> {
             learned: Learned::EMPTY,
             replayed: FxHashMap::default(),
             stack: Vec::new(),
+            comparisons: Vec::new(),
             budget: Budget::new(options),
             glance: matching::FIRST_GLANCE,
             looked_away: false,
@@ -78,8 +83,11 @@ impl<'p> Evaluator<'p> {
             if value.is_suspended() {
                 value = self.run(value, None);
             }
+            if self.learned.len() == 0 && !matches!(value.head(), Some(Head::Undefined(_))) {
+                return value;
+            }
             let definition = match value.head() {
-                Some(Head::Var(level)) if self.learned.len() > 0 => self.definitions.get(&level).cloned(),
+                Some(Head::Var(level)) => self.definitions.get(&level).cloned(),
                 Some(Head::Undefined(global)) => self.program[global].body.as_ref().map(|_| Value::Global(global)),
                 _ => None,
             };

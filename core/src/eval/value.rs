@@ -5,7 +5,7 @@ use std::fmt;
 use std::mem::{replace, take};
 use std::rc::Rc;
 
-use crate::memory;
+use crate::memory::{self, Counted};
 use crate::program::{ConstructorId, DataId, GlobalId};
 use crate::term::{Arg, Binder, HoleKind, Relevance, Term};
 
@@ -68,6 +68,7 @@ pub struct Stuck {
     pub head: Head,
     pub subject: Value,
     pub elimination: Elimination,
+    _counted: Counted,
 }
 
 #[derive(Clone)]
@@ -86,36 +87,46 @@ impl Value {
         Value::Head(Head::Var(level))
     }
 
-    /// The value of `term`, without doing any work yet.
-    #[inline]
-    pub fn delay(mut term: &Rc<Term>, env: &Env) -> Value {
-        loop {
-            return match &**term {
-                Term::Var(index) => env.get(*index).clone(),
-                Term::Global(global) => Value::Global(*global),
-                Term::Type => Value::Type,
-                Term::Number { data, value } => Value::Number(*data, *value),
-                Term::Data { data, args } if args.is_empty() => Value::Data(*data, Env::EMPTY),
-                Term::Con { constructor, args, .. } if args.is_empty() => Value::Con(*constructor, Env::EMPTY),
-                Term::Lam { .. } => Value::Lam(Rc::new(Closure { term: term.clone(), env: env.clone() })),
-                Term::Pi { .. } => Value::Pi(Rc::new(Closure { term: term.clone(), env: env.clone() })),
-                Term::Annotated { term: inner, .. } => {
-                    term = inner;
-                    continue;
-                }
-                _ => Value::Thunk(Rc::new(Thunk { term: term.clone(), env: env.clone(), value: OnceCell::new() })),
-            };
+    /// The value of `term`, without doing any work yet. The two commonest forms are kept inline.
+    #[inline(always)]
+    pub fn delay(term: &Rc<Term>, env: &Env) -> Value {
+        match &**term {
+            Term::Var(index) => env.get(*index).clone(),
+            Term::App { .. } => Value::thunk(term, env),
+            _ => Value::delay_other(term, env),
         }
+    }
+
+    fn delay_other(mut term: &Rc<Term>, env: &Env) -> Value {
+        while let Term::Annotated { term: inner, .. } = &**term {
+            term = inner;
+        }
+        match &**term {
+            Term::Var(index) => env.get(*index).clone(),
+            Term::Global(global) => Value::Global(*global),
+            Term::Type => Value::Type,
+            Term::Number { data, value } => Value::Number(*data, *value),
+            Term::Data { data, args } if args.is_empty() => Value::Data(*data, Env::EMPTY),
+            Term::Con { constructor, args, .. } if args.is_empty() => Value::Con(*constructor, Env::EMPTY),
+            Term::Lam { .. } => Value::Lam(Rc::new(Closure { term: term.clone(), env: env.clone() })),
+            Term::Pi { .. } => Value::Pi(Rc::new(Closure { term: term.clone(), env: env.clone() })),
+            _ => Value::thunk(term, env),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn thunk(term: &Rc<Term>, env: &Env) -> Value {
+        Value::Thunk(Rc::new(Thunk { term: term.clone(), env: env.clone(), value: OnceCell::new() }))
     }
 
     pub fn delay_all(args: &[Arg], env: &Env) -> Env {
         args.iter().map(|arg| Value::delay(&arg.term, env)).collect()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn stuck(subject: Value, elimination: Elimination) -> Value {
-        memory::count_cell();
-        Value::Stuck(Rc::new(Stuck { head: subject.head().unwrap_or(Head::Absurd), subject, elimination }))
+        let head = subject.head().unwrap_or(Head::Absurd);
+        Value::Stuck(Rc::new(Stuck { head, subject, elimination, _counted: Counted::new() }))
     }
 
     #[inline]
@@ -169,7 +180,7 @@ impl Value {
             (Value::Stuck(a), Value::Stuck(b)) => Rc::ptr_eq(a, b),
             (Value::Head(a), Value::Head(b)) => a == b,
             (Value::Global(a), Value::Global(b)) => a == b,
-            (Value::Pi(a), Value::Pi(b)) | (Value::Lam(a), Value::Lam(b)) => Rc::ptr_eq(a, b),
+            (Value::Pi(a), Value::Pi(b)) | (Value::Lam(a), Value::Lam(b)) => a.is(b),
             (Value::Data(a, xs), Value::Data(b, ys)) => a == b && xs.address() == ys.address(),
             (Value::Con(a, xs), Value::Con(b, ys)) => a == b && xs.address() == ys.address(),
             (Value::Number(a, m), Value::Number(b, n)) => a == b && m == n,
@@ -195,6 +206,16 @@ impl Closure {
         Value::delay(self.parts().1, &self.env.clone().with(arg))
     }
 
+    /// Applying one closure twice to the same constant or variable gives two that are the same in this sense.
+    fn is(&self, other: &Closure) -> bool {
+        let (a, b) = (&self.env, &other.env);
+        let same_top = || {
+            let same_rest = a.truncated(a.len() - 1).address() == b.truncated(a.len() - 1).address();
+            same_rest && a.get(0).address() == b.get(0).address() && a.get(0).is(b.get(0))
+        };
+        Rc::ptr_eq(&self.term, &other.term) && (a.address() == b.address() || a.len() == b.len() && same_top())
+    }
+
     fn parts(&self) -> (&Binder, &Rc<Term>) {
         match &*self.term {
             Term::Lam { binder, body, .. } | Term::Pi { binder, codomain: body, .. } => (binder, body),
@@ -206,8 +227,8 @@ impl Closure {
 impl Drop for Stuck {
     #[inline]
     fn drop(&mut self) {
-        let nothing = Elimination::Apply(Relevance::Relevant, Value::Type);
-        memory::release_cell((take(&mut self.subject), replace(&mut self.elimination, nothing)));
+        let nothing = || Elimination::Apply(Relevance::Relevant, Value::Type);
+        memory::release(|| (take(&mut self.subject), replace(&mut self.elimination, nothing())));
     }
 }
 

@@ -68,12 +68,12 @@ impl Elaborator<'_> {
     /// Whether a small term checks against `ty`. It leaves no trace.
     fn would_check(&mut self, term: &syntax::Term, ty: &Value) -> bool {
         const MAX_DEPTH: u32 = 4;
-        let outer = std::mem::take(&mut self.findings);
+        let outer = (std::mem::take(&mut self.findings), self.errors);
         let checks = term.depth() <= MAX_DEPTH && {
             self.off_the_record(|this| this.erased(|this| this.check(term, ty)));
             !self.findings.has_errors()
         };
-        self.findings = outer;
+        (self.findings, self.errors) = outer;
         checks
     }
 
@@ -109,8 +109,11 @@ impl Elaborator<'_> {
                         "if some of these belong to an inner call, put that call in parentheses"
                     }
                     Some(Relevance::Irrelevant) => "irrelevant arguments are never inferred: give them too, in `[ ]`",
+                    _ if matches!(owner, Declared::Data(_)) => {
+                        "a datatype always needs all its parameters, even in its own declaration"
+                    }
                     _ if given.is_empty() => "if its arguments follow it, put it in parentheses with them",
-                    _ => "datatypes and constructors always need all their arguments",
+                    _ => "a constructor always needs all its arguments",
                 };
                 Diagnostic::error(span, message).with_help(help)
             }

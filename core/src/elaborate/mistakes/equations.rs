@@ -42,10 +42,16 @@ impl Elaborator<'_> {
                     );
                     (span, format!("nothing is learned from {}", unsolved(&mut viewer, outcome)))
                 }
-                Lesson::Subst { span, learned, .. } => match &viewer.lessons(learned.clone())[..] {
-                    [] => (span, "this teaches nothing: its sides are equal already".into()),
-                    learned => (span, format!("from this, `subst` learned {}", list(learned, "and"))),
-                },
+                Lesson::Subst { span, learned, .. } => {
+                    let mut learned = viewer.lessons(learned.clone());
+                    learned.retain(|equation| !equation.ends_with("= Refl"));
+                    match learned.is_empty() {
+                        true => {
+                            (span, "this teaches nothing: its sides are equal already, irrelevant parts aside".into())
+                        }
+                        false => (span, format!("from this, `subst` learned {}", list(learned, "and"))),
+                    }
+                }
                 Lesson::Opaque { span, scrutinee } if goal.contains(&viewer.show(scrutinee)) => {
                     help = Some(
                         "a branch learns only about a variable; match on one in a helper function, and pass this to it",

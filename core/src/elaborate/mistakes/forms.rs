@@ -9,6 +9,7 @@ use crate::elaborate::Elaborator;
 use crate::elaborate::names::{Meaning, named_head};
 use crate::eval::Value;
 use crate::program::{ConstructorId, DataId};
+use crate::scope::Declared;
 use crate::show::abridge;
 use crate::term::Relevance;
 
@@ -22,7 +23,7 @@ impl Elaborator<'_> {
                 ("this function".into(), Some("a lambda does not say what its argument's type is".into()))
             }
             TermKind::Number(value) => match scope.constructors(if *value == 0 { "Zero" } else { "Succ" }) {
-                [] if scope.is_incomplete => return,
+                [] if scope.is_incomplete => return self.note_use(term.span, Declared::Broken),
                 [] => return self.no_numbers(term.span),
                 namesakes => (format!("`{value}`"), Some(self.why_not_inferable(namesakes))),
             },
@@ -39,13 +40,25 @@ impl Elaborator<'_> {
             },
         };
         let text = Some(abridge(term)).filter(|text| text.len() <= 30).unwrap_or("...".into());
-        let mut help = format!("annotate it: `({text} : SomeType)`");
+        let ty = self.likely_pair_type(term).unwrap_or("SomeType".into());
+        let mut help = format!("annotate it: `({text} : {ty})`");
         if let TermKind::Lambda { params, .. } = &*term.kind {
             help += &format!(", or annotate each variable: `\\({} : SomeType). ...`", params[0].binder);
         }
         let mut error = Diagnostic::error(term.span, format!("{CANNOT_INFER} {what}")).with_help(help);
         error.notes.extend(why);
         self.report(error.with_label("nothing around it says what type it should have"));
+    }
+
+    /// `A * B` for a pair of variables.
+    fn likely_pair_type(&self, term: &syntax::Term) -> Option<String> {
+        let TermKind::Pair(first, second) = &*term.kind else { return None };
+        let type_of = |half: &syntax::Term| {
+            let TermKind::Name(name) = &*half.kind else { return None };
+            let text = self.viewer().show(&self.context.local(self.context.find(name)?.level).ty);
+            Some(if text.contains(['>', '*']) { format!("({text})") } else { text })
+        };
+        Some(format!("{} * {}", type_of(first)?, type_of(second)?))
     }
 
     fn why_not_inferable(&self, namesakes: &[ConstructorId]) -> String {
@@ -100,6 +113,9 @@ impl Elaborator<'_> {
             }
             Some(Value::Type) if what == "a pair" => error.with_help("the type of pairs is written `A * B`"),
             Some(ty) if ty.is_stuck_match() => self.explain_stuck(error, expected),
+            Some(_) if what == "a pair" => {
+                error.with_help("arguments are separated by spaces, as in `f a b`, and not by commas")
+            }
             Some(ty) => Diagnostic { help: star_trap(&viewer, &ty).into_iter().collect(), ..error },
             None => error,
         }
@@ -110,7 +126,7 @@ impl Elaborator<'_> {
         &mut self,
         params: &[Param],
         position: usize,
-        body: Span,
+        lambda: Span,
         expected: &Value,
         head: &Value,
     ) {
@@ -133,9 +149,11 @@ impl Elaborator<'_> {
                     .with_note(format!("expected: {}", viewer.show(expected)))
                     .with_help(help)
             }
-            _ if position == 0 || head.is_stuck_match() => {
-                self.form_error(binder.span.to(body), "a function", expected)
-            }
+            _ if position == 0 || head.is_stuck_match() => self.form_error(
+                if position == 0 { lambda } else { Span { start: binder.span.start, ..lambda } },
+                "a function",
+                expected,
+            ),
             _ => {
                 let message =
                     format!("this function has {}, but its type allows {position}", count(params.len(), "parameter"));

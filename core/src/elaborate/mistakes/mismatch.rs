@@ -22,10 +22,15 @@ impl Elaborator<'_> {
             .with_label(label)
             .with_note(format!("expected: {wanted}\n   found: {actual}"));
         let heads = viewer.head_form(found).zip(viewer.head_form(expected));
+        let are_equations = matches!(heads, Some((Value::Equal(_), Value::Equal(_))));
         let advice = heads.and_then(|(found, expected)| advise(&mut viewer, term, &found, &expected));
         match advice {
             Some(advice) => error = error.with_help(advice),
             None => error = self.explain_lessons(self.explain_difference(error, expected, found)),
+        }
+        if are_equations && error.help.is_empty() {
+            error = error
+                .with_help("to turn one equation into another, pass its proof to a lemma such as `x = y -> f x = f y`");
         }
         self.report_type_error(error);
     }
@@ -132,6 +137,8 @@ fn advise(viewer: &mut Viewer, term: &syntax::Term, found: &Value, expected: &Va
         (Value::Equal(have), Value::Equal(want)) if is_reversed(viewer, have, want) => Some(format!(
             "the equation is the other way round; `subst Refl by {text}` turns it if one side is a variable"
         )),
+        (Value::Data(DataId::UNIT, _), Value::Type) => Some("`()` is the value; its type is written `Unit`".into()),
+        (Value::Type, Value::Data(DataId::UNIT, _)) => Some("`Unit` is the type; its value is written `()`".into()),
         (Value::Data(a, _), Value::Data(b, _)) if a == b => None,
         _ => star_trap(viewer, expected).or_else(|| star_trap(viewer, found)),
     }

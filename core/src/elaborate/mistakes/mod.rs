@@ -16,15 +16,27 @@ use crate::Options;
 use crate::eval::{Halt, Value};
 use crate::term::HoleKind;
 
+/// For one declaration. Each message takes time in proportion to the context.
+const MAX_ERRORS: usize = 100;
+
 impl Elaborator<'_> {
     /// Once the budget is spent nothing that the evaluator says can be trusted, so nothing more is reported.
-    fn report(&mut self, diagnostic: Diagnostic) {
-        if self.eval.halt().is_none() {
-            if diagnostic.is_error() {
-                self.mark_stuck();
-            }
-            self.findings.diagnostics.push(diagnostic);
+    fn report(&mut self, mut diagnostic: Diagnostic) {
+        if self.eval.halt().is_some() || self.has_given_up() {
+            return;
         }
+        if diagnostic.is_error() {
+            self.mark_stuck();
+            self.errors += 1;
+        }
+        if self.has_given_up() {
+            diagnostic.notes.push(format!("after {MAX_ERRORS} errors, the rest of this declaration is not checked"));
+        }
+        self.findings.diagnostics.push(diagnostic);
+    }
+
+    pub(super) fn has_given_up(&self) -> bool {
+        self.errors >= MAX_ERRORS
     }
 
     /// Reports an error that might go away if the enclosing branches learned more.

@@ -1,24 +1,56 @@
 //! Names that are unknown, or that may not be used where they stand.
 
-use pifc_frontend::syntax::{Broken, DeclKind, Ident};
+use pifc_frontend::syntax::{self, Broken, DeclKind, Ident, TermKind};
 use pifc_frontend::{Diagnostic, Span};
 
 use crate::context::{Alias, Local, Origin};
 use crate::elaborate::Elaborator;
-use crate::elaborate::names::Head;
+use crate::elaborate::names::{Head, Meaning, named_head};
 use crate::eval::{Level, Value};
 use crate::program::{ConstructorId, GlobalId, Program};
+use crate::scope::Declared;
 
 /// Each suggestion searches the whole program, so only the first errors of a module get one.
 const MAX_SUGGESTIONS: usize = 100;
 const KEYWORDS: [&str; 10] = ["Type", "Unit", "Bool", "True", "False", "Refl", "TRUSTME", "PRINTME", "subst", "contra"];
 
+/// Names that other languages predefine.
+const FOREIGN_NAMES: [(&[&str], &str); 4] = [
+    (&["Set", "Prop", "Sort"], "the type of types is `Type`"),
+    (
+        &["sorry", "admit", "undefined", "todo"],
+        "to leave a part for later, write `TRUSTME`, or `PRINTME` to see its goal",
+    ),
+    (&["Int", "Integer", "int", "ℕ"], "no numbers are built in: use a datatype `Nat` with `Zero` and `Succ`"),
+    (&["forall", "Pi"], "a function type that names its argument is written `(x : A) -> B`"),
+];
+
 impl Elaborator<'_> {
+    /// Recognises `(x y : A) -> B` and `(x : A) (y : B) -> C`. Each reads as an annotated term, of names that are unknown.
+    pub(in crate::elaborate) fn has_grouped_binders(&mut self, domain: &syntax::Term) -> bool {
+        let (first, is_applied) = match &*domain.kind {
+            TermKind::Apply { head, .. } => (head, true),
+            _ => (domain, false),
+        };
+        let TermKind::Annotated { term, .. } = &*first.kind else { return false };
+        let is_grouped = named_head(term).is_some_and(|(head, args)| {
+            (is_applied || !args.is_empty()) && matches!(self.resolve(head.name), Meaning::Unbound)
+        });
+        if is_grouped {
+            let error = Diagnostic::error(domain.span, "a function type binds one variable at a time");
+            self.report(error.with_help("give each variable its own type and arrow: `(x : A) -> (y : A) -> ...`"));
+        }
+        is_grouped
+    }
+
     pub(in crate::elaborate) fn unbound(&mut self, Head { name, span }: Head) {
         if self.setting.scope.is_incomplete {
-            return;
+            return self.note_use(span, Declared::Broken);
         }
         let mut error = Diagnostic::error(span, format!("`{name}` is not in scope"));
+        if self.findings.diagnostics.iter().any(|earlier| earlier.message == error.message) {
+            return self.mark_stuck();
+        }
         if self.setting.earlier_diagnostics + self.findings.diagnostics.len() < MAX_SUGGESTIONS {
             error = self.suggest_for(name, error);
         }
@@ -26,6 +58,10 @@ impl Elaborator<'_> {
     }
 
     fn suggest_for(&self, name: &str, error: Diagnostic) -> Diagnostic {
+        if self.enclosing_lets.iter().any(|binder| binder.as_deref() == Some(name)) {
+            return error
+                .with_help(format!("`let` is not recursive; write `let {name} = (fix {name}. ... : SomeType)`"));
+        }
         if self.setting.owner.is_some_and(|owner| &*owner.name == name) {
             return error.with_help(match self.setting.remaining.first().map(|decl| &decl.kind) {
                 Some(DeclKind::Definition { .. }) => {
@@ -40,6 +76,9 @@ impl Elaborator<'_> {
         if let Some(module) = self.program.module_declaring(name).or((self.setting.options.module_defining)(name)) {
             return error
                 .with_help(format!("the module {module} has it: add `import {module}` at the top of this file"));
+        }
+        if let Some((_, help)) = FOREIGN_NAMES.iter().find(|(names, _)| names.contains(&name)) {
+            return error.with_help(*help);
         }
         let locals = self.context.aliases.since(0).map(|alias| &*alias.name);
         let candidates = locals.chain(self.setting.scope.names().map(|name| &**name)).chain(KEYWORDS);

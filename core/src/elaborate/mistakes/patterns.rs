@@ -1,6 +1,6 @@
 //! Patterns that do not suit their scrutinee, and matches that have gaps or needless rows.
 
-use pifc_frontend::syntax::{MAX_NESTING, PatternKind};
+use pifc_frontend::syntax::{Ident, MAX_NESTING, PatternKind};
 use pifc_frontend::{Diagnostic, Span};
 
 use super::names::nearest;
@@ -40,7 +40,7 @@ impl Elaborator<'_> {
     pub(in crate::elaborate) fn foreign_pattern(&mut self, test: Test, data: DataId, ty: &Value) {
         let name = test.constructor();
         if self.setting.scope.meaning(name) == Some(Declared::Broken) {
-            return;
+            return self.note_use(test.span(), Declared::Broken);
         }
         let what = match &*test.part.pattern.kind {
             PatternKind::Pair(..) => "a pair".into(),
@@ -127,9 +127,22 @@ impl Elaborator<'_> {
         });
     }
 
-    pub(in crate::elaborate) fn unreachable_row(&mut self, span: Span) {
-        let warning = Diagnostic::warning(span, "this branch is never taken")
-            .with_label("the branches above match all that it does");
-        self.report(warning.with_help("remove it, or move it above a more general one"));
+    /// `catch_all` is an earlier row whose whole pattern is a variable.
+    pub(in crate::elaborate) fn unreachable_row(&mut self, span: Span, catch_all: Option<&Ident>) {
+        let warning = Diagnostic::warning(span, "this branch is never taken");
+        self.report(match catch_all {
+            None => warning
+                .with_label("the branches above match all that it does")
+                .with_help("remove it, or move it above a more general one"),
+            Some(name) => {
+                let constructors =
+                    self.setting.scope.names().filter(|name| !self.setting.scope.constructors(name).is_empty());
+                let help = match nearest(&name.name, constructors.map(|name| &**name)) {
+                    Some(near) => format!("did you mean the constructor `{near}`?"),
+                    None => "a pattern never compares with a variable; call a function that tests equality".into(),
+                };
+                warning.with_secondary(name.span, "this is a new variable, so it matches everything").with_help(help)
+            }
+        });
     }
 }

@@ -45,8 +45,11 @@ impl Elaborator<'_> {
         if !search.gaps.is_empty() {
             self.missing_cases(job.span, job.notation, &job.scrutinee.ty, &search.gaps, search.gaps.len() >= MAX_GAPS);
         } else if search.splits < PATIENCE {
-            let unreached = job.rows.iter().zip(search.reached).filter(|(_, reached)| !reached);
-            unreached.for_each(|((pattern, _), _)| self.unreachable_row(pattern.span));
+            let catch_all = rows.iter().find(|row| row.tests.is_empty());
+            for row in rows.iter().filter(|row| !search.reached[row.index]) {
+                let variable = catch_all.filter(|it| it.index < row.index).and_then(|it| it.variables.first());
+                self.unreachable_row(job.rows[row.index].0.span, variable.map(|(name, _)| *name));
+            }
         }
     }
 

@@ -214,7 +214,7 @@ impl Elaborator<'_> {
             return None;
         };
         if let Some(name) = test.part.name() {
-            self.observe_name(name.span, Declared::Constructor(constructor));
+            self.note_use(name.span, Declared::Constructor(constructor));
         }
         let (declared, written) = (&self.program[constructor].telescope.fields, test.fields());
         if declared.len() != written.len() {
