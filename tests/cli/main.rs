@@ -5,6 +5,7 @@ mod check;
 mod cleanup;
 mod conversation;
 mod crosscheck;
+mod explain;
 mod library;
 mod limits;
 mod lsp;

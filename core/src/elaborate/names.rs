@@ -109,6 +109,9 @@ impl<'a> Elaborator<'a> {
             }
         }
         let TermKind::Apply { head, args } = &*term.kind else { return failed() };
+        if self.has_grouped_binders(term) {
+            return failed();
+        }
         self.infer_call(head, args)
     }
 

@@ -198,7 +198,7 @@ impl Evaluator<'_> {
 }
 
 /// What a `case` gives for this constructor, unless it left the constructor out as impossible.
-fn select((case, env): (&Case, &Env), constructor: ConstructorId, fields: &Env) -> Option<Value> {
+pub(super) fn select((case, env): (&Case, &Env), constructor: ConstructorId, fields: &Env) -> Option<Value> {
     match case.branch(constructor) {
         Some(branch) => Some(Value::delay(&branch.body, &env.clone().with_all(fields))),
         None => case.default.as_ref().map(|default| Value::delay(default, env)),

@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use pifc_frontend::syntax::NUMERAL_LIMIT;
 
+use super::conversion::select;
 use super::readback::{arguments, eliminate, under};
 use super::{Env, Evaluator, Level, Readback, Value};
 use crate::term::{Annotation, Arg, Term};
@@ -91,8 +92,43 @@ impl Evaluator<'_> {
         }
     }
 
+    /// Reduces a value whose head form is stuck as far as the call that gets stuck: `mult 1 n` to `plus n (mult 0 n)`.
+    pub fn up_to_stuck_call(&mut self, value: &Value) -> Value {
+        let mut value = value.clone();
+        while self.step()
+            && let Some(next) = self.reduce(&value)
+        {
+            value = next;
+        }
+        value
+    }
+
+    /// One reduction at the head, unless that would only uncover a match that is stuck.
+    fn reduce(&mut self, value: &Value) -> Option<Value> {
+        let Value::Thunk(thunk) = value else { return None };
+        let delay = |term| Value::delay(term, &thunk.env);
+        match &*thunk.term {
+            Term::Let { value, body, .. } => Some(Value::delay(body, &thunk.env.clone().with(delay(value)))),
+            Term::Subst { term, proof, .. } => matches!(self.whnf(delay(proof)), Value::Refl).then(|| delay(term)),
+            Term::Case(case) => {
+                let scrutinee = self.whnf(delay(&case.scrutinee));
+                let (constructor, fields) = self.as_constructor(&scrutinee)?;
+                select((case, &thunk.env), constructor, &fields)
+            }
+            Term::App { function, arg, .. } => {
+                let Value::Lam(lambda) = self.whnf(delay(function)) else { return None };
+                match lambda.apply(delay(&arg.term)) {
+                    Value::Thunk(body) if !matches!(*body.term, Term::App { .. }) => self.reduce(&Value::Thunk(body)),
+                    body => Some(body),
+                }
+            }
+            _ => None,
+        }
+    }
+
     /// Keeps the outermost call or `case` of a value that unfolds for ever, and normalises inside it.
     fn folded(&mut self, value: &Value, depth: Level) -> Rc<Term> {
+        let value = &self.up_to_stuck_call(value);
         let Value::Thunk(thunk) = value else { return Readback::exact(self.program).value(value, depth) };
         let mut normal = |term: &Rc<Term>, binders| {
             self.normal(&Value::delay(term, &under(&thunk.env, depth, binders)), depth + binders, None)

@@ -68,7 +68,10 @@ impl Viewer<'_> {
     fn simplify(&mut self, value: &Value, room: &mut usize) -> Value {
         *room = room.saturating_sub(1);
         let head = if *room == 0 { None } else { self.head_form(value) };
-        let Some(head) = head.filter(|head| !is_blocked(head) && !head.is_error()) else { return value.clone() };
+        let Some(head) = head.filter(|head| !head.is_error()) else { return value.clone() };
+        if is_blocked(&head) {
+            return self.eval.attempt(STEPS, |eval| eval.up_to_stuck_call(value)).unwrap_or_else(|| value.clone());
+        }
         let program = self.eval.program;
         let mut all = |parts: &Env| parts.iter().map(|part| self.simplify(part, room)).collect::<Env>();
         match &head {

@@ -68,6 +68,7 @@ fn normal_forms_are_source_that_means_the_same() {
         ("not (even 1)", Form::WeakHead, "True"),
         ("plus 2 3", Form::Full, "5"),
         ("from 0", Form::WeakHead, "Cons 0 (from (Succ 0))"),
+        (r"\n : Nat. plus (plus 0 n) (plus 1 n)", Form::Full, r"\(n : Nat). plus n (Succ n)"),
         ("plus 2", Form::Full, r"\n. Succ (Succ n)"),
         (r"\n : Nat. plus n (plus 1 1)", Form::Full, r"\(n : Nat). plus n 2"),
         (r"(\b. not (not b) : Bool -> Bool)", Form::Full, r"\b. if if b then False else True then False else True"),
