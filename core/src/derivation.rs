@@ -92,7 +92,7 @@ impl Derivation {
     pub fn latex(&self, depth: Option<usize>) -> String {
         let mut text = String::from(
             "\\documentclass{article}\n\\usepackage{mathpartir}\n\\newsavebox{\\derivation}\n\\begin{document}\n\
-             \\sbox{\\derivation}{$\n",
+             \\linewidth=1200pt \\hsize=\\linewidth\n\\sbox{\\derivation}{$\n",
         );
         self.write_latex(&mut text, 0, depth.unwrap_or(usize::MAX));
         text + "$}\n\\pdfpagewidth=\\dimexpr\\wd\\derivation+1cm\n\
@@ -103,7 +103,7 @@ impl Derivation {
     fn write_latex(&self, text: &mut String, level: usize, depth: usize) {
         let indent = " ".repeat((2 * level).min(MAX_INDENT));
         let label = if self.is_stuck { format!("{} $\\ast$", self.rule) } else { self.rule.into() };
-        let _ = writeln!(text, "{indent}\\inferrule*[width=1400pt,right={{{label}}}]{{");
+        let _ = writeln!(text, "{indent}\\inferrule*[right={{{label}}}]{{");
         if depth <= 1 && !self.premises.is_empty() {
             let _ = writeln!(text, "{indent}  \\vdots{}", if self.hides_stuck() { " \\ast" } else { "" });
         } else {
