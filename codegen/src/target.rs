@@ -31,10 +31,10 @@ impl FromStr for Target {
     }
 }
 
-pub fn isa(options: &Options) -> Result<OwnedTargetIsa, Error> {
+pub fn isa(options: &Options, optimise: bool) -> Result<OwnedTargetIsa, Error> {
     let mut flags = settings::builder();
     for (name, value) in [
-        ("opt_level", if options.optimise { "speed" } else { "none" }),
+        ("opt_level", if optimise { "speed" } else { "none" }),
         ("enable_verifier", if options.verify { "true" } else { "false" }),
         // Every symbol is declared to be near, so code is independent of its position anyway. This flag would only
         // send each address through a table, as Mach-O demands.

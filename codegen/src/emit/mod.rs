@@ -133,8 +133,7 @@ impl<'a> Emitter<'a> {
         match statement {
             Statement::Allocate { objects, live } => self.allocate_all(objects, live),
             Statement::Assign { var, step, live } => {
-                let value = self.step(step, live);
-                self.keep_only(live);
+                let value = self.step(step, live.as_deref().unwrap_or_default());
                 self.bind(*var, value);
             }
             Statement::Join { label, params, live, .. } => {
@@ -170,9 +169,9 @@ impl<'a> Emitter<'a> {
             End::Tail(step) => self.tail(step),
             End::Switch(operand, arms) => {
                 let blocks = self.dispatch(*operand, &arms.iter().map(|(pattern, _)| *pattern).collect::<Vec<_>>());
-                let places = self.places.clone();
+                let fork = self.places.fork();
                 for (block, (_, arm)) in blocks.into_iter().zip(arms) {
-                    self.resume(block, places.clone());
+                    self.resume(block, fork);
                     self.body(arm);
                 }
             }
@@ -232,7 +231,7 @@ impl<'a> Emitter<'a> {
 
     fn attempt(&mut self, attempt: &'a Try) {
         let operands = self.get_all(&attempt.operands);
-        let (failure, places) = (attempt.failure.as_ref().map(|_| self.cold_block()), self.places.clone());
+        let (failure, fork) = (attempt.failure.as_ref().map(|_| self.cold_block()), self.places.fork());
         let results = match attempt.attempt {
             Attempt::Compute(op) => {
                 vec![self.compute(op, [attempt.operands[0], attempt.operands[1]], attempt.results[0], failure)]
@@ -244,7 +243,7 @@ impl<'a> Emitter<'a> {
         attempt.results.iter().zip(results).for_each(|(&var, value)| self.bind(var, value));
         self.body(&attempt.success);
         if let (Some(block), Some(body)) = (failure, &attempt.failure) {
-            self.resume(block, places);
+            self.resume(block, fork);
             self.body(body);
         }
     }

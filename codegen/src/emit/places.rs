@@ -4,6 +4,8 @@
 //! stack map names. It is stored just before the first such call and loaded at its next use. A path that makes no
 //! call touches no slot, even when a path beside it does.
 
+use std::mem::replace;
+
 use cranelift_codegen::ir::{Block, Inst, InstBuilder, StackSlotData, StackSlotKind, UserStackMapEntry, Value, types};
 use pifc_erase::closures::{Kind, Operand, Var};
 use pifc_runtime::layout::WORD_BYTES;
@@ -11,10 +13,24 @@ use rustc_hash::FxHashMap;
 
 use super::Emitter;
 
-pub type Places = FxHashMap<Var, Place>;
+/// The places on the path that is being written. Each change is logged, to be undone for the next branch.
+#[derive(Default)]
+pub struct Places {
+    now: FxHashMap<Var, Place>,
+    log: Vec<Change>,
+}
+
+enum Change {
+    One(Var, Option<Place>),
+    All(FxHashMap<Var, Place>),
+}
+
+/// A point in the log.
+#[derive(Clone, Copy)]
+pub struct Fork(usize);
 
 #[derive(Clone, Copy)]
-pub struct Place {
+struct Place {
     kind: Kind,
     register: Option<Value>,
     slot: Option<usize>,
@@ -26,6 +42,24 @@ pub struct Meeting {
     results: usize,
     live: Vec<Var>,
     places: Option<Vec<Place>>,
+}
+
+impl Places {
+    pub fn fork(&self) -> Fork {
+        Fork(self.log.len())
+    }
+
+    fn set(&mut self, var: Var, place: Place) {
+        self.log.push(Change::One(var, self.now.insert(var, place)));
+    }
+
+    fn set_all(&mut self, vars: &[Var], places: Vec<Place>) {
+        self.log.push(Change::All(replace(&mut self.now, vars.iter().copied().zip(places).collect())));
+    }
+
+    fn of_all(&self, vars: &[Var]) -> Vec<Place> {
+        vars.iter().map(|var| self.now[var]).collect()
+    }
 }
 
 impl Meeting {
@@ -40,18 +74,18 @@ impl Emitter<'_> {
     }
 
     pub fn bind_as(&mut self, var: Var, value: Value, kind: Kind) {
-        self.places.insert(var, Place { kind, register: Some(value), slot: None });
+        self.places.set(var, Place { kind, register: Some(value), slot: None });
     }
 
     pub fn get(&mut self, operand: Operand) -> Value {
         let Operand::Var(var) = operand else { return self.datum(self.symbols.datum(operand)) };
-        let mut place = self.places[&var];
-        let value = *place.register.get_or_insert_with(|| {
+        let place = self.places.now[&var];
+        place.register.unwrap_or_else(|| {
             let slot = self.slots[place.slot.expect("a live variable is somewhere")];
-            self.builder.ins().stack_load(types::I64, types::I64, slot, 0)
-        });
-        self.places.insert(var, place);
-        value
+            let value = self.builder.ins().stack_load(types::I64, types::I64, slot, 0);
+            self.places.set(var, Place { register: Some(value), ..place });
+            value
+        })
     }
 
     pub fn get_all(&mut self, operands: &[Operand]) -> Vec<Value> {
@@ -62,7 +96,7 @@ impl Emitter<'_> {
     pub fn across_collection(&mut self, live: &[Var], call: impl FnOnce(&mut Self) -> Inst) -> Inst {
         self.save(live);
         let call = call(self);
-        for place in live.iter().map(|var| self.places[var]).filter(|place| place.kind > Kind::Word) {
+        for place in self.places.of_all(live).into_iter().filter(|place| place.kind > Kind::Word) {
             let slot = self.slots[place.slot.expect("it was saved")];
             self.builder
                 .func
@@ -74,23 +108,17 @@ impl Emitter<'_> {
 
     /// Leaves these variables in slots alone, and forgets all others.
     fn save(&mut self, live: &[Var]) {
-        self.keep_only(live);
+        let mut places = self.places.of_all(live);
         let mut is_taken = vec![false; self.slots.len() + live.len()];
-        self.places.values().filter_map(|place| place.slot).for_each(|slot| is_taken[slot] = true);
+        places.iter().filter_map(|place| place.slot).for_each(|slot| is_taken[slot] = true);
         let mut free = (0..is_taken.len()).filter(|&slot| !is_taken[slot]);
-        for var in live {
-            let mut place = self.places[var];
+        for place in &mut places {
             if let (Some(value), None) = (place.register.take(), place.slot) {
                 place.slot = free.next();
                 self.store_in_slot(value, place.slot.expect("there are as many slots as variables"));
             }
-            self.places.insert(*var, place);
         }
-    }
-
-    /// Forgets the dead variables, so that a long function does not carry them all into each branch.
-    pub fn keep_only(&mut self, live: &[Var]) {
-        self.places = live.iter().map(|var| (*var, self.places[var])).collect();
+        self.places.set_all(live, places);
     }
 
     fn store_in_slot(&mut self, value: Value, slot: usize) {
@@ -102,9 +130,16 @@ impl Emitter<'_> {
     }
 
     /// Goes on in a block that one branch reaches, with the variables where they were at that branch.
-    pub fn resume(&mut self, block: Block, places: Places) {
+    pub fn resume(&mut self, block: Block, fork: Fork) {
         self.builder.switch_to_block(block);
-        self.places = places;
+        let Places { now, log } = &mut self.places;
+        for change in log.drain(fork.0..).rev() {
+            match change {
+                Change::One(var, Some(place)) => _ = now.insert(var, place),
+                Change::One(var, None) => _ = now.remove(&var),
+                Change::All(places) => *now = places,
+            }
+        }
     }
 
     /// Gives the value of `usual`, unless that leaves for `other_block`, where the value is that of `other`.
@@ -115,10 +150,10 @@ impl Emitter<'_> {
         usual: impl FnOnce(&mut Self) -> Value,
         other: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
-        let (mut done, places) = (self.meeting(live, 1), self.places.clone());
+        let (mut done, fork) = (self.meeting(live, 1), self.places.fork());
         let value = usual(self);
         self.go_to(&mut done, &[value]);
-        self.resume(other_block, places);
+        self.resume(other_block, fork);
         let value = other(self);
         self.go_to(&mut done, &[value]);
         self.arrive(done)[0]
@@ -142,15 +177,15 @@ impl Emitter<'_> {
 
     /// Goes on in the meeting's block, and returns the results.
     pub fn arrive(&mut self, meeting: Meeting) -> Vec<Value> {
-        let places = meeting.live.into_iter().zip(meeting.places.unwrap_or_default()).collect();
-        self.resume(meeting.block, places);
+        self.builder.switch_to_block(meeting.block);
+        self.places.set_all(&meeting.live, meeting.places.unwrap_or_default());
         self.builder.block_params(meeting.block)[..meeting.results].to_vec()
     }
 
     /// Moves the variables to where the meeting has them, and returns the arguments for its block.
     fn conform(&mut self, meeting: &mut Meeting, results: &[Value]) -> Vec<Value> {
         let wanted = meeting.places.get_or_insert_with(|| {
-            let mut places: Vec<Place> = meeting.live.iter().map(|var| self.places[var]).collect();
+            let mut places = self.places.of_all(&meeting.live);
             for register in places.iter_mut().filter_map(|place| place.register.as_mut()) {
                 *register = self.builder.append_block_param(meeting.block, types::I64);
             }
@@ -162,7 +197,7 @@ impl Emitter<'_> {
             if wanted.register.is_some() {
                 args.push(self.get(Operand::Var(var)));
             }
-            if let Some(slot) = wanted.slot.filter(|&slot| self.places[&var].slot != Some(slot)) {
+            if let Some(slot) = wanted.slot.filter(|&slot| self.places.now[&var].slot != Some(slot)) {
                 stores.push((self.get(Operand::Var(var)), slot));
             }
         }

@@ -92,7 +92,7 @@ impl<'a> Converter<'a> {
     fn function(&mut self, name: String, this: Option<Var>, params: &[Var], body: &'a Expr) -> Function {
         let body = self.block(|this| this.expr(body, if params.is_empty() { To::Update } else { To::Caller }));
         let mut function = Function { name, this, captured: Vec::new(), params: params.to_vec(), body };
-        Liveness::annotate(&mut function);
+        Liveness::annotate(&mut function, &self.kinds.vars);
         function
     }
 
@@ -280,7 +280,7 @@ impl<'a> Converter<'a> {
     }
 
     fn assign(&mut self, var: Var, step: Step) {
-        self.statements.push(Statement::Assign { var, step, live: Vec::new() });
+        self.statements.push(Statement::Assign { var, step, live: None });
     }
 
     fn compute(&mut self, step: Step, kind: Kind) -> Operand {

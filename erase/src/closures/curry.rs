@@ -6,10 +6,16 @@ use std::mem::take;
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Atom, Expr, Global, Program, Tail, Variables};
+use crate::ir::{Atom, Expr, Global, Lambda, Program, Tail, Variables};
+
+/// Cranelift cannot return from a function with many more.
+const MOST_PARAMETERS: usize = 8000;
 
 pub fn limit_arity(program: &mut Program, most: usize) {
     let globals = program.reachable();
+    for &global in &globals {
+        program.definitions[global].body.as_lambda_mut().into_iter().for_each(|lambda| split(lambda, MOST_PARAMETERS));
+    }
     let mut arities: FxHashMap<Global, usize> =
         globals.iter().filter_map(|&global| Some((global, program.function(global)?.params.len()))).collect();
     let mut wrappers = FxHashMap::default();
@@ -34,6 +40,12 @@ pub fn limit_arity(program: &mut Program, most: usize) {
     }
 }
 
+fn split(lambda: &mut Lambda, most: usize) {
+    if lambda.params.len() > most {
+        lambda.body = Tail::lambda(lambda.params.split_off(most), take(&mut lambda.body)).into();
+    }
+}
+
 /// Splits off one piece. The walk comes to what is left.
 fn limit(
     tail: &mut Tail,
@@ -51,9 +63,7 @@ fn limit(
             atom.as_global().and_then(|global| wrappers.get(&global)).map_or(*atom, |&wrapper| Atom::Global(wrapper));
     }
     match tail {
-        Tail::Lambda(lambda) if lambda.params.len() > most => {
-            lambda.body = Tail::lambda(lambda.params.split_off(most), take(&mut lambda.body)).into();
-        }
+        Tail::Lambda(lambda) => split(lambda, most),
         Tail::Apply(_, args) if args.len() > direct.unwrap_or(0) + most => {
             let (function, rest) = (variables.fresh(), args.split_off(direct.unwrap_or(most)));
             *tail = Tail::force(function, take(tail), Tail::Apply(function.into(), rest));

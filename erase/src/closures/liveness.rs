@@ -3,26 +3,25 @@
 //! On the way it drops the statements whose results are unused, and merges neighbouring allocations so that they
 //! share one test for room.
 
+use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Body, End, Function, Operand, Statement, Step, Var};
+use super::{Body, End, Function, Kind, Object, Operand, Statement, Step, Var};
 use crate::ir::deeper;
-
-/// Bounds the room that one test asks for.
-const MOST_OBJECTS_AT_ONCE: usize = 32;
 
 type Live = FxHashSet<Var>;
 
-pub struct Liveness {
+pub struct Liveness<'a> {
+    kinds: &'a SecondaryMap<Var, Kind>,
     /// The thunk that is to be updated, which is needed wherever the function ends.
     updated: Option<Var>,
     labels: FxHashMap<Var, Vec<Var>>,
 }
 
-impl Liveness {
-    pub fn annotate(function: &mut Function) {
+impl Liveness<'_> {
+    pub fn annotate(function: &mut Function, kinds: &SecondaryMap<Var, Kind>) {
         let updated = function.this.filter(|_| function.params.is_empty());
-        let mut live = Liveness { updated, labels: FxHashMap::default() }.body(&mut function.body);
+        let mut live = Liveness { kinds, updated, labels: FxHashMap::default() }.body(&mut function.body);
         function.params.iter().chain(&function.this).for_each(|var| _ = live.remove(var));
         function.captured = sorted(&live);
     }
@@ -38,13 +37,53 @@ impl Liveness {
                 }
             }
             let mut live = self.end(&mut body.end);
-            let mut kept = Vec::new();
-            while let Some(statement) = body.statements.pop() {
-                keep_if_needed(statement, &mut live, &mut kept);
-            }
-            body.statements.extend(kept.into_iter().rev());
+            body.statements = self.statements(std::mem::take(&mut body.statements), &mut live);
             live
         })
+    }
+
+    fn statements(&self, statements: Vec<Statement>, live: &mut Live) -> Vec<Statement> {
+        let (mut kept, mut allocation) = (Vec::new(), Vec::new());
+        for statement in statements.into_iter().rev() {
+            match statement {
+                Statement::Allocate { objects, .. } => {
+                    for (var, object) in objects.into_iter().rev() {
+                        if live.remove(&var) {
+                            live.extend(variables(object.fields.iter().copied()));
+                            allocation.push((var, object));
+                        }
+                    }
+                }
+                Statement::Assign {
+                    var, step: Step::Field(..) | Step::Successor(_) | Step::Predecessor(_), ..
+                } if !live.contains(&var) => {}
+                Statement::Assign { var, step, .. } => {
+                    close_allocation(&mut kept, &mut allocation, live);
+                    live.remove(&var);
+                    let after = self.may_collect(var, &step).then(|| sorted(live));
+                    live.extend(variables(step.operands()));
+                    kept.push(Statement::Assign { var, step, live: after });
+                }
+                Statement::Join { .. } => {
+                    close_allocation(&mut kept, &mut allocation, live);
+                    kept.push(statement);
+                }
+            }
+        }
+        close_allocation(&mut kept, &mut allocation, live);
+        kept.reverse();
+        kept
+    }
+
+    fn may_collect(&self, result: Var, step: &Step) -> bool {
+        match step {
+            Step::Field(..) => false,
+            Step::Successor(_) | Step::Predecessor(_) => self.kinds[result] > Kind::Word,
+            Step::Total([_, number]) => {
+                number.as_var().map_or(number.as_number().is_none(), |var| self.kinds[var] > Kind::Word)
+            }
+            Step::Evaluate(_) | Step::Call(..) | Step::Apply(..) => true,
+        }
     }
 
     fn end(&mut self, end: &mut End) -> Live {
@@ -71,33 +110,11 @@ impl Liveness {
     }
 }
 
-/// `kept` holds the statements after this one, the nearest last.
-fn keep_if_needed(mut statement: Statement, live: &mut Live, kept: &mut Vec<Statement>) {
-    match &mut statement {
-        Statement::Join { .. } => {}
-        Statement::Assign { var, step, live: after } => {
-            let is_pure = matches!(step, Step::Field(..) | Step::Successor(_) | Step::Predecessor(_));
-            if !live.remove(var) && is_pure {
-                return;
-            }
-            *after = sorted(live);
-            live.extend(variables(step.operands()));
-        }
-        Statement::Allocate { objects, live: before } => {
-            if !objects.iter().fold(false, |is_used, (var, _)| live.remove(var) | is_used) {
-                return;
-            }
-            live.extend(variables(objects.iter().flat_map(|(_, object)| object.fields.iter().copied())));
-            if let Some(Statement::Allocate { objects: later, .. }) = kept.last_mut()
-                && later.len() < MOST_OBJECTS_AT_ONCE
-            {
-                objects.append(later);
-                kept.pop();
-            }
-            *before = sorted(live);
-        }
+/// Records what is needed from the start of a finished allocation, whose objects were gathered last first.
+fn close_allocation(kept: &mut Vec<Statement>, objects: &mut Vec<(Var, Object)>, live: &Live) {
+    if !objects.is_empty() {
+        kept.push(Statement::Allocate { objects: objects.drain(..).rev().collect(), live: sorted(live) });
     }
-    kept.push(statement);
 }
 
 fn variables(operands: impl Iterator<Item = Operand>) -> impl Iterator<Item = Var> {

@@ -93,8 +93,8 @@ pub struct Body {
 pub enum Statement {
     /// An object may refer to those before it. `live` is what is needed from the start of the statement on.
     Allocate { objects: Vec<(Var, Object)>, live: Vec<Var> },
-    /// `live` is what is needed afterwards, `var` aside.
-    Assign { var: Var, step: Step, live: Vec<Var> },
+    /// If the step may collect, `live` is what is needed afterwards, `var` aside.
+    Assign { var: Var, step: Step, live: Option<Vec<Var>> },
     /// `live` is what the body needs, its parameters aside.
     Join { label: Var, params: Vec<Var>, live: Vec<Var>, body: Body },
 }

@@ -46,7 +46,9 @@ impl<'a> Verifier<'a> {
                 }
                 Statement::Assign { var, step, live } => {
                     self.step(step, &scope)?;
-                    scope = narrow(&scope, live)?;
+                    if let Some(live) = live {
+                        scope = narrow(&scope, live)?;
+                    }
                     scope.insert(*var);
                 }
                 Statement::Join { label, params, live, body } => {

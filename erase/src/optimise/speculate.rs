@@ -9,6 +9,8 @@ use std::mem::take;
 use crate::ir::{Atom, Attempt, Binding, Branch, Case, Expr, Lambda, Program, Stop, Tail, Try, Var, Variables, deeper};
 
 const LARGEST_ATTEMPT: usize = 96;
+/// Each attempt is a branch that all the live variables must cross, so a long run of bindings is left alone.
+const MOST_BINDINGS: usize = 64;
 
 pub fn speculate(program: &mut Program) {
     for global in program.reachable() {
@@ -19,9 +21,11 @@ pub fn speculate(program: &mut Program) {
 fn within(expr: &mut Expr, variables: &mut Variables) {
     // From the last binding to the first, so that what follows one is finished and can become a label's handler.
     let earlier = take(&mut expr.bindings);
+    let is_short = earlier.len() <= MOST_BINDINGS;
     expr.children_mut(|child| within(child, variables));
     for mut binding in earlier.into_iter().rev() {
-        let attempt = if let Binding::Let(_, value) = &binding { Attempted::of(value, variables) } else { None };
+        let attempt =
+            if is_short && let Binding::Let(_, value) = &binding { Attempted::of(value, variables) } else { None };
         let (Binding::Let(_, body) | Binding::Rec(_, body) | Binding::Join(_, Lambda { body, .. })) = &mut binding;
         deeper(|| within(body, variables));
         match (binding, attempt) {
