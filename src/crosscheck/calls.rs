@@ -87,8 +87,10 @@ impl<'a> Caller<'a> {
         let mut sampler = Sampler { program, rng: &mut self.rng, element: self.element };
         let guesses = (0..GUESSES).filter_map(|_| sampler.value(ty, 0));
         let mut candidates: Vec<_> = guesses.map(|term| on_one_line(&program.show_term(&term))).collect();
-        let mut definitions = self.rng.choose_multiple(self.definitions.iter().cloned(), DEFINITIONS_TRIED);
-        self.rng.shuffle(&mut definitions);
+        // A generator of their own keeps the number of definitions from changing the guesses.
+        let mut rng = self.rng.fork();
+        let mut definitions = rng.choose_multiple(self.definitions.iter().cloned(), DEFINITIONS_TRIED);
+        rng.shuffle(&mut definitions);
         // The user's own functions are more telling than a guessed one.
         let comes_first = matches!(*head_form(program, ty), Term::Pi { .. }) && self.rng.bool();
         let at = if comes_first { 0 } else { candidates.len() };

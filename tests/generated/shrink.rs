@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use crate::judge::{Fault, FaultKind, Judge, Subject};
-use crate::places::{Places, replace};
+use crate::places::{Declaration, Places, replace};
 
 /// `TRUSTME` fits any type, and so removes whatever the failing run never evaluates.
 const SIMPLEST_TERMS: [&str; 6] = ["0", "True", "Nil", "None", "1", "TRUSTME"];
@@ -65,19 +65,17 @@ impl Shrinker<'_> {
         }
     }
 
-    /// Goes from the last to the first, and tries only those that nothing else mentions.
+    /// Drops all that nothing mentions: at once if the fault survives that, or else one by one.
     fn drop_declarations(&mut self) {
         let mut names: Vec<_> = Places::of(&self.subject.text).declarations.into_iter().map(|it| it.name).collect();
         names.dedup();
-        for name in names.iter().rev() {
-            let mut text = self.subject.text.clone();
-            for declaration in Places::of(&text).declarations.iter().rev().filter(|it| it.name == *name) {
-                let rest = text[declaration.range.end..].trim_start().len();
-                text.replace_range(declaration.range.start..text.len() - rest, "");
-            }
-            let mut words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
-            if !words.any(|word| word == name) && !self.subject.entries.contains(name) {
-                self.adopt_text(text);
+        names.retain(|name| !self.subject.entries.contains(name));
+        let least = names.iter().rfold(self.subject.text.clone(), |text, name| without(&text, name).unwrap_or(text));
+        if least.len() < self.subject.text.len() && !self.adopt_text(least) {
+            for name in names.iter().rev() {
+                if let Some(text) = without(&self.subject.text, name) {
+                    self.adopt_text(text);
+                }
             }
         }
     }
@@ -114,4 +112,15 @@ impl Shrinker<'_> {
         (self.subject, self.fault) = (subject, fault);
         true
     }
+}
+
+/// The text without the declarations of `name`, unless the rest mentions it.
+fn without(text: &str, name: &str) -> Option<String> {
+    let mut text = text.to_owned();
+    for Declaration { range, .. } in Places::of(&text).declarations.iter().rev().filter(|it| it.name == name) {
+        let rest = text[range.end..].trim_start().len();
+        text.replace_range(range.start..text.len() - rest, "");
+    }
+    let is_mentioned = text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name);
+    (!is_mentioned).then_some(text)
 }
