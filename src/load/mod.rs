@@ -4,7 +4,7 @@ mod interactive;
 pub mod library;
 mod search;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -144,13 +144,13 @@ fn blame_indentation(syntax: &syntax::Module, from_parser: &mut [Diagnostic], fr
     let declaration_of = |diagnostic: &Diagnostic| {
         diagnostic.span().map(|span| syntax.decls.partition_point(|decl| decl.span.start <= span.start))
     };
-    for warning in from_parser.iter_mut().filter(|diagnostic| !diagnostic.is_error()) {
-        let (declaration, count) = (declaration_of(warning), from_checker.len());
-        from_checker.retain(|other| !other.is_error() || declaration_of(other) != declaration);
-        if from_checker.len() < count {
-            warning.severity = Severity::Error;
-        }
+    let failed: HashSet<_> = from_checker.iter().filter(|it| it.is_error()).map(declaration_of).collect();
+    let mut explained = HashSet::new();
+    for warning in from_parser.iter_mut().filter(|it| !it.is_error() && failed.contains(&declaration_of(it))) {
+        warning.severity = Severity::Error;
+        explained.insert(declaration_of(warning));
     }
+    from_checker.retain(|it| !it.is_error() || !explained.contains(&declaration_of(it)));
 }
 
 fn cycle(import: &Ident, chain: &[Origin]) -> Diagnostic {
