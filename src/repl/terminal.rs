@@ -1,6 +1,7 @@
 //! Reads from a person: line editing, further lines for an unfinished entry, and a history that outlasts the session.
 
 use std::fs;
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use pifc_frontend::prompt::Progress;
@@ -27,7 +28,9 @@ pub struct Terminal {
 impl Terminal {
     /// A history that cannot be read or written is done without.
     pub fn new() -> Outcome<Terminal> {
-        let config = Config::builder().completion_type(CompletionType::List).behavior(Behavior::PreferTerm);
+        // If the results go to a file, the prompt must not follow them there.
+        let behavior = if io::stdout().is_terminal() { Behavior::Stdio } else { Behavior::PreferTerm };
+        let config = Config::builder().completion_type(CompletionType::List).behavior(behavior);
         let config = config.max_history_size(HISTORY_LENGTH).map_err(unusable)?.build();
         let mut editor = Editor::with_config(config).map_err(unusable)?;
         let directory = directories::state().filter(|directory| fs::create_dir_all(directory).is_ok());

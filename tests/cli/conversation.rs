@@ -1,10 +1,13 @@
 //! A `pifc` that stays running while a test writes to it and waits for its answers.
 
+use std::fs::File;
 use std::io::Write;
-use std::process::{Child, ChildStdin, Command, Stdio};
+use std::os::fd::OwnedFd;
+use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process};
+use rustix::pty;
 
 use crate::support::{PIFC, Sandbox};
 
@@ -16,16 +19,24 @@ pub const ENDLESS: [&str; 2] = ["--max-steps", "18446744073709551615"];
 
 pub struct Conversation {
     pub child: Child,
-    input: Option<ChildStdin>,
+    input: Option<File>,
 }
 
 impl Conversation {
     pub fn start(sandbox: &Sandbox, arguments: &[&str], stdout: impl Into<Stdio>, stderr: impl Into<Stdio>) -> Self {
-        let mut command = Command::new(PIFC);
-        command.args(arguments).current_dir(sandbox.path("")).stdin(Stdio::piped()).stdout(stdout).stderr(stderr);
-        command.env("XDG_CACHE_HOME", sandbox.path("cache")).env("TMPDIR", sandbox.path(""));
-        let mut child = command.spawn().unwrap();
-        Conversation { input: child.stdin.take(), child }
+        let mut child =
+            command(sandbox, arguments).stdin(Stdio::piped()).stdout(stdout).stderr(stderr).spawn().unwrap();
+        Conversation { input: child.stdin.take().map(|pipe| OwnedFd::from(pipe).into()), child }
+    }
+
+    /// On a pseudo-terminal. Also gives what it shows.
+    pub fn on_terminal(sandbox: &Sandbox, arguments: &[&str]) -> (Self, File) {
+        let screen = File::options().read(true).write(true).open("/dev/ptmx").unwrap();
+        pty::grantpt(&screen).and_then(|()| pty::unlockpt(&screen)).unwrap();
+        let name = pty::ptsname(&screen, []).unwrap().into_string().unwrap();
+        let [stdin, stdout, stderr] = [(); 3].map(|()| File::options().read(true).write(true).open(&name).unwrap());
+        let child = command(sandbox, arguments).env("TERM", "xterm").stdin(stdin).stdout(stdout).stderr(stderr).spawn();
+        (Conversation { child: child.unwrap(), input: screen.try_clone().ok() }, screen)
     }
 
     pub fn write(&mut self, text: &str) {
@@ -51,4 +62,11 @@ impl Drop for Conversation {
             self.finish();
         }
     }
+}
+
+fn command(sandbox: &Sandbox, arguments: &[&str]) -> Command {
+    let mut command = Command::new(PIFC);
+    command.args(arguments).current_dir(sandbox.path(""));
+    command.envs(["XDG_CACHE_HOME", "XDG_STATE_HOME", "TMPDIR"].map(|variable| (variable, sandbox.path(""))));
+    command
 }

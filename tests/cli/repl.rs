@@ -1,4 +1,4 @@
-//! `pifc repl`, through pipes.
+//! `pifc repl`, through pipes and on a pseudo-terminal.
 
 use std::io::{self, Read};
 use std::sync::mpsc::{self, Receiver};
@@ -22,9 +22,18 @@ struct Live {
 
 impl Live {
     fn start(sandbox: &Sandbox) -> Live {
-        let ((reader, writer), (sender, output)) = (io::pipe().unwrap(), mpsc::channel());
-        let arguments = ["repl", ENDLESS[0], ENDLESS[1]];
-        let conversation = Conversation::start(sandbox, &arguments, writer.try_clone().unwrap(), writer);
+        let ((reader, writer), arguments) = (io::pipe().unwrap(), ["repl", ENDLESS[0], ENDLESS[1]]);
+        Live::watching((Conversation::start(sandbox, &arguments, writer.try_clone().unwrap(), writer), reader))
+    }
+
+    fn on_terminal(sandbox: &Sandbox) -> Live {
+        let mut live = Live::watching(Conversation::on_terminal(sandbox, &["repl"]));
+        live.enter("", "pi> ");
+        live
+    }
+
+    fn watching((conversation, reader): (Conversation, impl Read + Send + 'static)) -> Live {
+        let (sender, output) = mpsc::channel();
         thread::spawn(move || {
             io::BufReader::new(reader).bytes().map_while(Result::ok).try_for_each(|byte| sender.send(byte))
         });
@@ -143,4 +152,23 @@ fn ctrl_c_abandons_any_loop_and_keeps_the_definitions() {
     }
     assert_eq!(live.conversation.finish(), Some(STOPPED));
     assert_eq!(sandbox.listing(), ["Loops.pi"]);
+}
+
+#[test]
+fn a_terminal_has_further_lines_completion_and_a_lasting_history() {
+    let sandbox = Sandbox::new();
+    let mut live = Live::on_terminal(&sandbox);
+    live.enter("(oops\r", "  | ");
+    live.enter("\x03", "pi> ");
+    let typed_ahead =
+        "import Nat\rtwice : Nat -> Nat\rtwice = \\n. case n of\r\tZero -> 0\r\t_ -> plus n n\r\rtwi\t 21\r";
+    live.enter(typed_ahead, "42\r\n");
+    live.enter("", "pi> ");
+    live.enter("\x1b[200~a = 30\rb = twice a\r\rSucc b\x1b[201~\r", "61\r\n");
+    live.enter("", "pi> ");
+    live.enter("\x04", "\n");
+    assert_eq!(live.conversation.finish(), Some(0));
+
+    // Ctrl-R searches the history.
+    Live::on_terminal(&sandbox).enter("\x12import\rmult 7 11\r", "77\r\n");
 }
