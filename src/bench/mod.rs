@@ -121,7 +121,7 @@ pub fn verdict(results: &[Series]) -> Outcome {
     for (series, cell) in results.iter().flat_map(|series| series.cells.iter().map(move |cell| (series, cell))) {
         if let Some(Gap::Stopped(message)) = &cell.gap {
             let at = cell.size.map_or(String::new(), |size| format!(" at size {size}"));
-            return Err(Failure::Stopped(format!("`{}` stopped{at}: {message}", series.expression)));
+            return Err(Failure::Stopped(format!("`{}` stopped{at}: {message}", series.label())));
         }
     }
     if results.iter().flat_map(|series| &series.cells).all(|cell| cell.gap.is_some()) {

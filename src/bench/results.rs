@@ -49,8 +49,10 @@ impl Series {
         words.join(" ")
     }
 
+    /// It goes by the fastest runs: other work on the machine delays long runs more than short ones, and bends the line.
     pub fn time_growth(&self) -> Option<Growth> {
-        self.growth(|cell| cell.median().filter(|&seconds| seconds >= SHORTEST_TELLING_SECONDS))
+        let fastest = |cell: &Cell| cell.samples.iter().map(|sample| sample.seconds).reduce(f64::min);
+        self.growth(|cell| fastest(cell).filter(|&seconds| seconds >= SHORTEST_TELLING_SECONDS))
     }
 
     pub fn allocation_growth(&self) -> Option<Growth> {

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use pifc_core::program::GlobalId;
 use pifc_core::{Options, Scope};
 use pifc_frontend::syntax::{self, DeclKind, Name, TermKind};
-use pifc_frontend::{Diagnostic, FileId, SourceMap, parse_module, parse_term};
+use pifc_frontend::{Diagnostic, FileId, SourceMap, Span, parse_module, parse_term};
 
 use super::note;
 use crate::failure::{Failure, Outcome};
@@ -23,8 +23,9 @@ pub struct Session {
     pub(super) loader: Loader,
     pub(super) scope: Rc<Scope>,
     pub(super) trace_steps: u64,
-    /// For each definition that no module holds: its text, and the scope in which that was checked.
-    entered: HashMap<GlobalId, (FileId, Rc<Scope>)>,
+    /// For each definition that no module holds: its text, and a scope in which that means what it meant. The present
+    /// scope will do until some name changes its meaning.
+    entered: HashMap<GlobalId, (FileId, Option<Rc<Scope>>)>,
     file: Option<PathBuf>,
     /// Those made at the prompt.
     imports: Vec<Name>,
@@ -107,12 +108,28 @@ impl Session {
         if verdict.is_ok() || retyped.is_none() {
             self.scope = Rc::new(scope);
         }
+        if Session::may_hide_names(&before, &syntax) || !settled.is_empty() {
+            self.entered.values_mut().for_each(|(_, scope)| _ = scope.get_or_insert_with(|| before.clone()));
+        }
         if verdict.is_ok() {
             self.imports.retain(|earlier| syntax.imports.iter().all(|import| import.name != *earlier));
             self.imports.extend(syntax.imports.iter().map(|import| import.name.clone()));
         }
         self.remember(&syntax, file, &settled);
         verdict
+    }
+
+    /// Whether `syntax` may give a name in `scope` another meaning, other than by defining it anew.
+    fn may_hide_names(scope: &Scope, syntax: &syntax::Module) -> bool {
+        let hides = |decl: &syntax::Decl| match &decl.kind {
+            DeclKind::Signature { name, .. } => scope.names().any(|known| *known == name.name),
+            DeclKind::Definition { name, .. } => {
+                scope.global(&name.name).is_none() && scope.names().any(|known| *known == name.name)
+            }
+            DeclKind::Data { .. } => true,
+            DeclKind::Broken(_) => false,
+        };
+        !syntax.imports.is_empty() || syntax.decls.iter().any(hides)
     }
 
     /// If `name` has a signature and a definition, gives a scope in which the same signature waits for a new one.
@@ -146,15 +163,17 @@ impl Session {
     /// Notes where the definitions in `syntax` are. A name in `settled` has kept an older one.
     fn remember(&mut self, syntax: &syntax::Module, file: FileId, settled: &[GlobalId]) {
         for global in defined_by(syntax, &self.scope).filter(|global| !settled.contains(global)) {
-            self.entered.insert(global, (file, self.scope.clone()));
+            self.entered.insert(global, (file, None));
         }
     }
 
     /// The text that defines `global`, and a scope in which that text can be checked.
     pub(super) fn home(&self, global: GlobalId) -> Option<(FileId, Rc<Scope>)> {
+        if let Some((file, scope)) = self.entered.get(&global) {
+            return Some((*file, scope.as_ref().unwrap_or(&self.scope).clone()));
+        }
         let file = self.loader.program[global].span.file;
-        let module = || self.loader.modules().find(|(_, module)| module.file == file);
-        self.entered.get(&global).cloned().or_else(|| Some((file, module()?.1.scope.clone())))
+        self.loader.modules().find(|(_, module)| module.file == file).map(|(_, module)| (file, module.scope.clone()))
     }
 
     /// `f x = a` parses as an equality type. For an unknown `f` it is an attempt at a definition, and is told so.
@@ -171,7 +190,11 @@ impl Session {
 
     /// Shows the diagnostics so far, and fails if one is an error.
     pub(super) fn verdict(&mut self) -> Outcome {
-        let diagnostics = std::mem::take(&mut self.loader.diagnostics);
+        let mut diagnostics = std::mem::take(&mut self.loader.diagnostics);
+        let is_at_prompt = |span: Span| self.loader.modules().all(|(_, module)| module.file != span.file);
+        for diagnostic in diagnostics.iter_mut().filter(|diagnostic| diagnostic.span().is_some_and(is_at_prompt)) {
+            diagnostic.help.iter_mut().for_each(|help| *help = help.replace(" at the top of this file", ""));
+        }
         let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
         if !is_sound {
             self.check_interrupt()?;

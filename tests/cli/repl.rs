@@ -86,6 +86,10 @@ fn each_command_answers() {
     mentions(":explain pred 1", "pred 1 ⇒ Nat   [I-app]");
     mentions(":explain pred", "[C-lambda]");
     mentions("f : Nat -> Nat\nf = \\x. x\nf = \\y. f y\n:explain f", "\\y. f y ⇐ Nat -> Nat");
+    for later in ["a = True", "a : Bool", "data a : Type where {}"] {
+        let run = script(&format!("a = 1\nb = pred a\n{later}\n:explain b"));
+        assert!(run.succeeds().stdout.contains("a ⇒ Nat"), "{run}");
+    }
     mentions(":browse Maybe", "isJust : ");
     mentions(":?", ":reload");
 }
@@ -98,6 +102,7 @@ fn a_mistake_spoils_only_its_own_entry_and_sets_the_status() {
         ["`f = \\x. a`", "did you mean :load", ":type EXPR", "no `main`", "reached TRUSTME", "Missing", "never closed"],
     );
     assert_eq!(run.stdout, "7\n");
+    script("reverse").fails(REJECTED, ["add `import List`\n"]);
     script(":run (TRUSTME : Nat)").fails(STOPPED, ["reached TRUSTME"]);
     Sandbox::new().pifc(["repl"]).input(*b"\xff\x00 (").run().fails(REJECTED, ["error"]);
     Sandbox::new().pifc(["repl", "Missing.pi"]).run().fails(USAGE, ["Missing.pi"]);
