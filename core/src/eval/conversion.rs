@@ -6,6 +6,7 @@
 use std::rc::Rc;
 
 use super::folded::look_alike;
+use super::repeats::Repeats;
 use super::value::Stuck;
 use super::{Elimination, Env, Evaluator, Level, Value};
 use crate::program::ConstructorId;
@@ -19,6 +20,9 @@ const BINDERS_BEFORE_SUSPICION: u16 = 8;
 /// A comparison that takes this long may be evaluating what it need not, as in `f x` against `slow x` where the
 /// variable `f` stands for `slow`. It is tried once with every shortcut from the start, for ten times as long.
 const STEPS_BEFORE_SUSPICION: u64 = 50_000;
+
+/// What taking two values apart counts for, so that a step takes about the same time everywhere.
+pub(super) const STEPS_PER_COMPARISON: u64 = 8;
 
 pub struct Comparison(Value, Value, Under);
 
@@ -69,13 +73,13 @@ impl Evaluator<'_> {
     /// Whether `start` holds, and so do the comparisons that it requires. The last of them is made first.
     pub(super) fn all_equal(&mut self, start: impl FnOnce(&mut Self) -> bool) -> bool {
         let base = self.comparisons.len();
-        let mut equal = start(self);
+        let (mut equal, mut repeats) = (start(self), Repeats::default());
         while equal
             && self.comparisons.len() > base
-            && self.step()
+            && self.spend(STEPS_PER_COMPARISON)
             && let Some(Comparison(a, b, under)) = self.comparisons.pop()
         {
-            equal = self.compare(a, b, under);
+            equal = repeats.has_met(&a, &b) || self.compare(a, b, under);
         }
         self.comparisons.truncate(base);
         equal

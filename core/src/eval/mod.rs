@@ -13,6 +13,7 @@ mod machine;
 mod matching;
 mod normal;
 mod readback;
+mod repeats;
 mod unify;
 mod value;
 

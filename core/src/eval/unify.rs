@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::conversion::STEPS_PER_COMPARISON;
 use super::{Elimination, Env, Evaluator, Head, Level, Value};
 use crate::term::Term;
 
@@ -29,7 +30,7 @@ impl Evaluator<'_> {
             && let Some((a, b, depth)) = pending.pop()
         {
             self.depth = depth;
-            if !self.step() {
+            if !self.spend(STEPS_PER_COMPARISON) {
                 outcome.tainted = true;
                 break;
             }
