@@ -42,7 +42,11 @@ fn variable(index: u32) -> impl Fn(&mut Term) -> bool {
 }
 
 fn in_case(change: impl Fn(&mut Case)) -> impl Fn(&mut Term) -> bool {
-    move |term| if let Term::Case(case) = term { Some(change(case)) } else { None }.is_some()
+    move |term| {
+        let Term::Case(case) = term else { return false };
+        change(case);
+        true
+    }
 }
 
 #[test]

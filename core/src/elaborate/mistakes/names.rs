@@ -29,7 +29,9 @@ impl Elaborator<'_> {
     /// Recognises `(x y : A) -> B` and `(x : A) (y : B) -> C`. Each reads as an annotated term, of names that are unknown.
     pub(in crate::elaborate) fn has_grouped_binders(&mut self, domain: &syntax::Term) -> bool {
         let (first, is_applied) = match &*domain.kind {
-            TermKind::Apply { head, .. } => (head, true),
+            TermKind::Apply { head, args } if args.iter().any(|arg| matches!(*arg.term.kind, TermKind::Pi { .. })) => {
+                (head, true)
+            }
             _ => (domain, false),
         };
         let TermKind::Annotated { term, .. } = &*first.kind else { return false };
