@@ -17,10 +17,12 @@ use crate::program::DataId;
 use crate::term::Relevance;
 
 /// Polymorphic recursion makes types without end. This many with parameters or binders are told apart.
-const MAX_TYPES: usize = 400;
+const MAX_TYPES: usize = 2000;
 /// Once a datatype has this many shapes its indices are forgotten, so that `Vec A m` does not need one for each `m`.
 const MAX_INSTANCES: usize = 8;
 const COMPARISON_STEPS: u64 = 2000;
+/// After so many comparisons in all, a type is compared only with the one that it is a part of.
+const MAX_COMPARISONS: usize = 5000;
 
 pub(super) struct Shaper<'p> {
     eval: Evaluator<'p>,
@@ -28,6 +30,8 @@ pub(super) struct Shaper<'p> {
     /// The head forms whose shape has an identity but is not worked out yet.
     pending: VecDeque<(ShapeId, Value)>,
     known: Vec<(Value, ShapeId)>,
+    in_hand: ShapeId,
+    comparisons: usize,
     simple: FxHashMap<DataId, ShapeId>,
     /// The variable that stands for each forgotten index.
     indices: FxHashMap<(DataId, usize), Value>,
@@ -49,6 +53,8 @@ impl<'p> Shaper<'p> {
             shapes: vec![Shape::Plain],
             pending: VecDeque::new(),
             known: Vec::new(),
+            in_hand: ShapeId::PLAIN,
+            comparisons: 0,
             simple: FxHashMap::default(),
             indices: FxHashMap::default(),
             chosen: FxHashSet::default(),
@@ -60,6 +66,7 @@ impl<'p> Shaper<'p> {
     pub fn shape_all(mut self, ty: Value) -> (Shapes, ShapeId, bool) {
         let result = self.shape(&ty);
         while let Some((id, head)) = self.pending.pop_front() {
+            self.in_hand = id;
             self.shapes[id.0] = match head {
                 Value::Data(data, params) => self.datatype(data, &params),
                 function => self.encoding(&function).unwrap_or_else(|| {
@@ -114,9 +121,14 @@ impl<'p> Shaper<'p> {
     }
 
     fn find(&mut self, head: &Value) -> Option<ShapeId> {
-        let mut same =
-            |known: &Value| self.eval.attempt(COMPARISON_STEPS, |eval| eval.equal(known, head)) == Some(true);
-        self.known.iter().find(|(known, _)| same(known)).map(|(_, id)| *id)
+        let datatype = |ty: &Value| if let Value::Data(data, _) = ty { Some(*data) } else { None };
+        let found = self.known.iter().find(|(known, id)| {
+            datatype(known) == datatype(head) && (self.comparisons < MAX_COMPARISONS || *id == self.in_hand) && {
+                self.comparisons += 1;
+                self.eval.attempt(COMPARISON_STEPS, |eval| eval.equal(known, head)) == Some(true)
+            }
+        });
+        found.map(|(_, id)| *id)
     }
 
     fn intern(&mut self, head: Value) -> ShapeId {

@@ -90,3 +90,12 @@ fn a_normal_form_without_end_meets_the_budget() {
     let (expression, options) = (module.expression("from 0"), Options { max_steps: 100_000, ..Options::default() });
     assert!(module.program.normal_form(&expression, Form::Full, &options).unwrap_err().help[0].contains("--max-steps"));
 }
+
+#[test]
+fn a_long_table_of_numerals_needs_only_a_linear_budget() {
+    let rows: String = (0..5000).rev().map(|row| format!("  {row} -> {}\n", row % 7)).collect();
+    let source = format!("table : Nat -> Nat\ntable = \\n. case n of\n{rows}  _ -> 9");
+    let mut module = Module::with_options(&source, &Options { max_steps: 2_000_000, ..Options::default() });
+    assert_eq!(module.checked.diagnostics, []);
+    assert_eq!(["table 4999", "table 5000"].map(|call| module.run(call)), ["1", "9"]);
+}

@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::rows::Row;
+use super::rows::{Row, Written};
 use super::tree::{Match, SCRUTINEE};
 use crate::elaborate::Elaborator;
 use crate::eval::{Env, Level, Value};
@@ -34,21 +34,19 @@ struct Search {
 }
 
 impl Elaborator<'_> {
-    pub(super) fn check_coverage(&mut self, job: &Match) {
+    pub(super) fn check_coverage(&mut self, job: &Match, written: &[Written]) {
         let mut search = Search { reached: vec![false; job.rows.len()], ..Search::default() };
         search.subjects.insert(SCRUTINEE, (job.scrutinee.value.clone(), job.scrutinee.ty.clone()));
-        let rows = job.rows.iter().enumerate();
-        let rows: Vec<_> =
-            rows.map(|(index, (pattern, _))| Row::new(index, pattern, SCRUTINEE, self.setting.scope)).collect();
+        let rows = Row::all(written, SCRUTINEE, self.setting.scope);
         self.split(&mut search, SCRUTINEE, &rows);
 
         if !search.gaps.is_empty() {
             self.missing_cases(job.span, job.notation, &job.scrutinee.ty, &search.gaps, search.gaps.len() >= MAX_GAPS);
         } else if search.splits < PATIENCE {
             let catch_all = rows.iter().find(|row| row.tests.is_empty());
-            for row in rows.iter().filter(|row| !search.reached[row.index]) {
-                let variable = catch_all.filter(|it| it.index < row.index).and_then(|it| it.variables.first());
-                self.unreachable_row(job.rows[row.index].0.span, variable.map(|(name, _)| *name));
+            for (index, pattern) in written.iter().filter(|(index, _)| !search.reached[*index]) {
+                let variable = catch_all.filter(|row| row.index < *index).and_then(|row| row.variables.first());
+                self.unreachable_row(pattern.span, variable.map(|(name, _)| *name));
             }
         }
     }
@@ -107,8 +105,8 @@ impl Elaborator<'_> {
             let (mark, first) = (self.eval.mark(), self.eval.depth);
             if self.assume(search, seen.as_ref(), constructor, &params) {
                 let rows = chosen.into_iter().map(|index| {
-                    let mut row =
-                        Row { index: rows[index].index, tests: rows[index].tests.clone(), variables: Vec::new() };
+                    let mut row = rows[index].clone();
+                    row.variables.clear();
                     if let Some(position) = position_in(&row) {
                         // The tests of the fields take the place of this one, which keeps them in order.
                         let mut before = row.tests.split_off(position);
@@ -117,7 +115,7 @@ impl Elaborator<'_> {
                     }
                     row
                 });
-                let rows = rows.collect();
+                let rows = Row::wake(rows, self.setting.scope);
                 search.path.insert(subject, (constructor, first));
                 self.cover(search, rows);
                 search.path.remove(&subject);

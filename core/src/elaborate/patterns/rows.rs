@@ -15,6 +15,30 @@ pub struct Row<'t> {
     /// The leftmost is last.
     pub tests: Vec<Test<'t>>,
     pub variables: Vec<(&'t Ident, Level)>,
+    /// The neighbouring rows whose patterns are larger numerals, in ascending order. They pass every test that this one
+    /// does until it asks for `Zero`, so they wait here. That keeps a table of numerals from taking quadratic time.
+    larger: &'t [Written<'t>],
+}
+
+/// A row's position in the `case`, and its whole pattern.
+pub type Written<'t> = (usize, &'t Pattern);
+
+/// Numbers the patterns, and sorts each run of numerals. Different numerals never overlap, so that changes nothing.
+pub fn arrange<'t>(patterns: impl Iterator<Item = &'t Pattern>) -> Vec<Written<'t>> {
+    let mut written: Vec<_> = patterns.enumerate().collect();
+    written.chunk_by_mut(are_numerals).for_each(|run| run.sort_by_key(numeral));
+    written
+}
+
+fn numeral((_, pattern): &Written) -> Option<u64> {
+    match *pattern.kind {
+        PatternKind::Number(value) => Some(value),
+        _ => None,
+    }
+}
+
+fn are_numerals(a: &Written, b: &Written) -> bool {
+    numeral(a).and(numeral(b)).is_some()
 }
 
 /// Asks that the variable at `subject` fits a pattern that starts with a constructor.
@@ -40,9 +64,30 @@ pub struct Field<'t> {
 }
 
 impl<'t> Row<'t> {
-    pub fn new(index: usize, pattern: &'t Pattern, subject: Level, scope: &Scope) -> Row<'t> {
-        let mut row = Row { index, tests: Vec::new(), variables: Vec::new() };
-        row.require(subject, Part { pattern, peeled: 0 }, scope);
+    /// The rows for arranged patterns, all about `subject`.
+    pub fn all(written: &'t [Written<'t>], subject: Level, scope: &Scope) -> Vec<Row<'t>> {
+        Row::wake(written.chunk_by(are_numerals).map(|run| Row::new(run, subject, 0, scope)), scope)
+    }
+
+    /// Brings out the rows that wait behind one that is about to ask for `Zero`.
+    pub fn wake(rows: impl Iterator<Item = Row<'t>>, scope: &Scope) -> Vec<Row<'t>> {
+        let mut awake = Vec::new();
+        for mut row in rows {
+            while let ([_, ..], &[test]) = (row.larger, &row.tests[..])
+                && test.constructor() == "Zero"
+            {
+                let next = Row::new(std::mem::take(&mut row.larger), test.subject, test.part.peeled, scope);
+                awake.push(std::mem::replace(&mut row, next));
+            }
+            awake.push(row);
+        }
+        awake
+    }
+
+    fn new(run: &'t [Written<'t>], subject: Level, peeled: u64, scope: &Scope) -> Row<'t> {
+        let (index, pattern) = run[0];
+        let mut row = Row { index, tests: Vec::new(), variables: Vec::new(), larger: &run[1..] };
+        row.require(subject, Part { pattern, peeled }, scope);
         row
     }
 

@@ -19,7 +19,7 @@ use pifc_frontend::Span;
 use pifc_frontend::syntax::{self, MAX_NESTING, Pattern, PatternKind};
 use rustc_hash::FxHashMap;
 
-use super::rows::{Field, Part, Row, Test};
+use super::rows::{Field, Part, Row, Test, arrange};
 use crate::context::{Local, Origin};
 use crate::elaborate::Elaborator;
 use crate::elaborate::mistakes::Lesson;
@@ -70,28 +70,29 @@ impl<'t> Match<'t> {
 impl Elaborator<'_> {
     pub(super) fn check_match(&mut self, mut job: Match) -> Rc<Term> {
         let scope = self.setting.scope;
-        let patterns: Vec<&Pattern> = job.rows.iter().map(|(pattern, _)| *pattern).collect();
+        let written = arrange(job.rows.iter().map(|(pattern, _)| *pattern));
+
         let Subject { term, value, ty, .. } = job.scrutinee.clone();
         let core = self.scoped(|this| {
-            let is_named = patterns.iter().any(|pattern| !Part { pattern, peeled: 0 }.is_test(scope));
+            let is_named = written.iter().any(|(_, pattern)| !Part { pattern, peeled: 0 }.is_test(scope));
             let (subject, is_bound) = match *term {
                 Term::Var(index) => (this.eval.depth - index - 1, false),
                 _ if is_named => (this.push(Local { ty, origin: Origin::Let(value), hint: None }), true),
                 _ => (SCRUTINEE, false),
             };
-            let rows = patterns.iter().enumerate().map(|(index, pattern)| Row::new(index, pattern, subject, scope));
+
             // Even with no test in the first row, `case` evaluates its scrutinee.
-            let body = this.test(&mut job, subject, rows.collect(), None);
+            let body = this.test(&mut job, subject, Row::all(&written, subject, scope), None);
             if is_bound { Rc::new(Term::Let { name: "scrutinee".into(), value: term, body }) } else { body }
         });
         if job.needs_coverage && !job.has_faulty_pattern {
-            self.check_coverage(&job);
+            self.check_coverage(&job, &written);
         }
         core
     }
 
     /// Tries `rows` in order. If none matches, goes on with the variable at `fallback`.
-    fn first_match<'t>(&mut self, job: &mut Match<'t>, mut rows: Vec<Row<'t>>, fallback: Option<Level>) -> Rc<Term> {
+    fn first_match(&mut self, job: &mut Match, mut rows: Vec<Row>, fallback: Option<Level>) -> Rc<Term> {
         match rows.first().map(|row| row.tests.last()) {
             Some(Some(&Test { subject, .. })) => with_stack(|| self.test(job, subject, rows, fallback)),
             Some(None) => {
@@ -113,13 +114,7 @@ impl Elaborator<'_> {
         }
     }
 
-    fn test<'t>(
-        &mut self,
-        job: &mut Match<'t>,
-        subject: Level,
-        mut rows: Vec<Row<'t>>,
-        fallback: Option<Level>,
-    ) -> Rc<Term> {
+    fn test(&mut self, job: &mut Match, subject: Level, mut rows: Vec<Row>, fallback: Option<Level>) -> Rc<Term> {
         let asking = rows.iter().take_while(|row| row.tests.last().is_some_and(|test| test.subject == subject)).count();
         let later = rows.split_off(asking);
         job.needs_coverage |= !later.is_empty();
@@ -135,12 +130,12 @@ impl Elaborator<'_> {
     }
 
     /// One `case`, with a branch for each constructor that `rows` ask for. The others go on to `later`.
-    fn switch<'t>(
+    fn switch(
         &mut self,
-        job: &mut Match<'t>,
+        job: &mut Match,
         level: Level,
-        rows: Vec<Row<'t>>,
-        later: Vec<Row<'t>>,
+        rows: Vec<Row>,
+        later: Vec<Row>,
         fallback: Option<Level>,
     ) -> Rc<Term> {
         let subject = self.subject(job, level, &rows);
@@ -184,7 +179,7 @@ impl Elaborator<'_> {
         Subject { span: nested.unwrap_or(job.scrutinee.span), value: self.value(&term), term, ty }
     }
 
-    fn group<'t>(&mut self, job: &mut Match<'t>, subject: (DataId, &Value), rows: Vec<Row<'t>>) -> Vec<Group<'t>> {
+    fn group<'t>(&mut self, job: &mut Match, subject: (DataId, &Value), rows: Vec<Row<'t>>) -> Vec<Group<'t>> {
         let (mut groups, mut positions) = (Vec::<Group>::new(), FxHashMap::default());
         for mut row in rows {
             let Some(&test) = row.tests.last() else { continue };
@@ -232,12 +227,12 @@ impl Elaborator<'_> {
         Some(constructor)
     }
 
-    fn branch<'t>(
+    fn branch(
         &mut self,
-        job: &mut Match<'t>,
+        job: &mut Match,
         (subject, seen): (&Subject, Option<&Value>),
         params: &Env,
-        (constructor, rows): Group<'t>,
+        (constructor, rows): Group,
         fallback: Option<Level>,
     ) -> Option<Branch> {
         let (scope, declared, first) = (self.setting.scope, &self.program[constructor], self.eval.depth);
@@ -271,7 +266,7 @@ impl Elaborator<'_> {
             row.require_fields(first, &test.fields(), scope);
             row
         });
-        Some(Branch { constructor, binders, body: self.first_match(job, rows.collect(), fallback) })
+        Some(Branch { constructor, binders, body: self.first_match(job, Row::wake(rows, scope), fallback) })
     }
 
     fn check_body(&mut self, job: &Match, row: &Row, goal: &Value) -> Rc<Term> {
@@ -287,7 +282,7 @@ impl Elaborator<'_> {
     }
 
     /// Looks for errors in the body of a row whose pattern has one. What the row has not bound yet has no known type.
-    fn abandon<'t>(&mut self, job: &mut Match<'t>, mut row: Row<'t>) {
+    fn abandon(&mut self, job: &mut Match, mut row: Row) {
         job.has_faulty_pattern = true;
         self.scoped(|this| {
             let unknown = this.push(Local { ty: Value::ERROR, origin: Origin::Let(Value::ERROR), hint: None });
