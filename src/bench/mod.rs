@@ -62,7 +62,8 @@ pub fn measure(file: &mut CheckedFile, plan: &Plan) -> Outcome<Vec<Series>> {
         for round in 0..=plan.runs.map_or(MOST_RUNS, NonZeroUsize::get) {
             for (runner, series) in runners.iter().zip(&mut series) {
                 let at = size.map_or(String::new(), |size| format!(" at {size}"));
-                progress.show(&format!("run {round}{at}: {}", series.label()));
+                let stage = if round == 0 { "warming up".to_owned() } else { format!("run {round}") };
+                progress.show(&format!("{stage}{at}: {}", series.label()));
                 take_turn(runner, series, size, round == 0, plan)?;
             }
         }

@@ -68,7 +68,7 @@ impl Session {
         self.check_interrupt()?;
         *self = Session { imports, ..fresh };
         if let Some(path) = file {
-            let proviso = if is_sound { "" } else { ", except for what has errors or needs what has" };
+            let proviso = if is_sound { "" } else { ", without the declarations that do not check" };
             note(&format!("Loaded {}{proviso}.", path.display()));
         }
         if is_sound { imported } else { Err(Failure::Rejected) }
