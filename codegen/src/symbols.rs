@@ -79,6 +79,8 @@ pub struct Statics {
     /// The top-level thunks lie together, for the collector.
     pub thunks: usize,
     pub thunk_count: usize,
+    /// Two words.
+    pub fuel: usize,
 }
 
 impl Symbols {
@@ -138,6 +140,7 @@ impl Symbols {
             stuck_root: place(self.moulds.routines[&Routine::Stuck]),
             thunks,
             thunk_count,
+            fuel: image.reserve(2 * WORD_BYTES),
         };
         for (id, object) in &program.statics {
             let start = self.statics.objects[id] & !(layout::TAG_MASK as usize);

@@ -13,7 +13,9 @@ use pifc_frontend::SourceMap;
 use rustc_hash::FxHashMap;
 
 use crate::interface::{Constructor, Interface};
-use crate::ir::{Arithmetic, Atom, Binding, Branch, Case, Expr, Global, Pattern, Program, Stop, Tail, Var, deeper};
+use crate::ir::{
+    Arithmetic, Atom, Binding, Branch, Case, Expr, Global, Mode, Pattern, Program, Stop, Tail, Var, deeper,
+};
 
 /// Erases the entry points, and the definitions that they need at run time.
 pub fn erase(core: &core::Program, sources: &SourceMap, entries: &[Entry]) -> Program {
@@ -120,14 +122,18 @@ impl Eraser<'_> {
             Term::Case(case) => {
                 let mut branches: Vec<Branch> = case.branches.iter().map(|branch| self.branch(branch)).collect();
                 branches.extend(case.default.as_ref().map(|default| Branch::plain(Pattern::Any, self.expr(default))));
-                self.case(&case.scrutinee, branches, self.core[case.data].has_constraints)
+                self.case(
+                    &case.scrutinee,
+                    branches,
+                    if self.core[case.data].has_constraints { Mode::Guard } else { Mode::Plain },
+                )
             }
             Term::Refl { .. } => Tail::Return(Atom::Constant(self.program.interface.refl())),
             Term::Subst { term, proof, .. } => {
                 let then = Branch::plain(Pattern::Any, self.expr(term));
-                self.case(proof, vec![then], true)
+                self.case(proof, vec![then], Mode::Guard)
             }
-            Term::Contra { proof, .. } => self.case(proof, Vec::new(), true),
+            Term::Contra { proof, .. } => self.case(proof, Vec::new(), Mode::Guard),
             Term::Hole { kind, span, .. } => Tail::Stop(match kind {
                 HoleKind::TrustMe | HoleKind::PrintMe => Stop::Hole(hole_message(*kind, *span, self.sources)),
                 HoleKind::Unreachable | HoleKind::Error => Stop::Unreachable,
@@ -179,9 +185,9 @@ impl Eraser<'_> {
         }
     }
 
-    fn case(&mut self, scrutinee: &Rc<Term>, branches: Vec<Branch>, is_guard: bool) -> Tail {
+    fn case(&mut self, scrutinee: &Rc<Term>, branches: Vec<Branch>, mode: Mode) -> Tail {
         let (scrutinee, binder) = (self.expr(scrutinee), self.program.variables.fresh());
-        Tail::Case(Box::new(Case { scrutinee, binder, branches, is_guard }))
+        Tail::Case(Box::new(Case { scrutinee, binder, branches, mode }))
     }
 
     fn branch(&mut self, branch: &term::Branch) -> Branch {

@@ -21,6 +21,6 @@ impl Display for Timings {
         self.0
             .iter()
             .chain([&total])
-            .try_for_each(|(name, time)| writeln!(out, "{name:20} {:9.2} ms", time.as_secs_f64() * 1e3))
+            .try_for_each(|(name, time)| writeln!(out, "{name:24} {:9.2} ms", time.as_secs_f64() * 1e3))
     }
 }

@@ -47,10 +47,10 @@ struct Case<'a> {
 
 impl Case<'_> {
     fn in_every_way(&self, judge: impl Fn(Invocation)) {
-        if self.header("only") != Some("native") {
+        if self.header("only").is_none() {
             judge(self.pifc("eval").args(self.expression()).args(["--"]).args(self.arguments()));
         }
-        for level in ["-O0", "-O1"] {
+        for level in ["-O0", "-O1"].into_iter().skip(usize::from(self.header("only") == Some("optimised"))) {
             self.pifc("build")
                 .args(self.expression())
                 .args([level, "-o"])

@@ -1,6 +1,7 @@
 //! Tests of the commands, run as a user runs them.
 
 mod bench;
+mod build;
 mod check;
 mod cleanup;
 mod conversation;
@@ -10,6 +11,7 @@ mod library;
 mod limits;
 mod lsp;
 mod modules;
+mod optimiser;
 mod repl;
 mod saved_files;
 #[path = "../support/mod.rs"]

@@ -1,6 +1,7 @@
 //! Writes one function in Cranelift's language. This file follows the control flow; its neighbours do the steps.
 
 mod calls;
+mod fuel;
 mod numbers;
 mod objects;
 mod places;
@@ -13,6 +14,7 @@ use cranelift_object::ObjectModule;
 use pifc_erase::closures::{
     Attempt, Body, End, FunctionId, Kind, Operand, Program, Sort, Statement, Step, Stop, Try, Var,
 };
+use pifc_runtime::layout::NUMBER_TAG;
 use rustc_hash::FxHashMap;
 
 pub use self::calls::Callee;
@@ -237,6 +239,15 @@ impl<'a> Emitter<'a> {
                 vec![self.compute(op, [attempt.operands[0], attempt.operands[1]], attempt.results[0], failure)]
             }
             Attempt::Peek => vec![self.peek(operands[0], failure.expect("a peek that cannot fail is removed"))],
+            Attempt::Word => {
+                let is_word = self.has_tag(operands[0], NUMBER_TAG);
+                self.leave_unless(is_word, failure.expect("a test that cannot fail is removed"));
+                operands
+            }
+            Attempt::Fuel(fuel) => {
+                self.fuel(fuel, failure);
+                Vec::new()
+            }
             Attempt::Settle => vec![self.settle(operands[0])],
             Attempt::Split => self.split(operands[0], failure.expect("a split may always fail")),
         };

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Kind, may_overflow};
 use crate::interface::Constructor;
-use crate::ir::{Atom, Attempt, Binding, Expr, Global, Pattern, Program, Tail, Try, Var, deeper};
+use crate::ir::{Atom, Attempt, Binding, Expr, Fuel, Global, Mode, Pattern, Program, Tail, Try, Var, deeper};
 
 pub struct Kinds<'a> {
     program: &'a Program,
@@ -86,6 +86,11 @@ impl<'a> Kinds<'a> {
         }
     }
 
+    /// The definitions that some run may come to.
+    pub fn reached(&self) -> Vec<Global> {
+        self.is_reached.iter().filter(|(_, is_reached)| **is_reached).map(|(global, _)| global).collect()
+    }
+
     pub fn is_reached(&self, label: Var) -> bool {
         self.labels[&label].1
     }
@@ -97,8 +102,9 @@ impl<'a> Kinds<'a> {
                 worst > Kind::Word || may_overflow(op, [0, 1].map(|at| attempt.operands[at].as_number()))
             }
             Attempt::Peek => worst == Kind::Lazy,
-            Attempt::Settle => false,
-            Attempt::Split => true,
+            Attempt::Word => worst > Kind::Word,
+            Attempt::Settle | Attempt::Fuel(Fuel::Refill | Fuel::Forfeit) => false,
+            Attempt::Split | Attempt::Fuel(Fuel::Spare | Fuel::Spend) => true,
         }
     }
 
@@ -160,7 +166,8 @@ impl<'a> Kinds<'a> {
                 self.of_step(tail)
             }
             Tail::Case(case) => {
-                let value = self.expr(&case.scrutinee).min(Kind::Evaluated);
+                let value =
+                    self.expr(&case.scrutinee).min(if case.mode == Mode::Ahead { Kind::Lazy } else { Kind::Evaluated });
                 self.vars[case.binder] = value;
                 let branches = case.branches.iter().map(|branch| {
                     for (index, &field) in branch.fields.iter().enumerate() {
@@ -188,10 +195,11 @@ impl<'a> Kinds<'a> {
     }
 
     fn attempt(&mut self, attempt: &'a Try) -> Kind {
-        let first = self.of(attempt.operands[0]);
+        let first = attempt.operands.first().map_or(Kind::Never, |&first| self.of(first));
         let results: &[Kind] = match attempt.attempt {
             Attempt::Compute(op) if op.is_comparison() => &[Kind::Evaluated],
-            Attempt::Compute(_) => &[Kind::Word],
+            Attempt::Compute(_) | Attempt::Word => &[Kind::Word],
+            Attempt::Fuel(_) => &[],
             Attempt::Peek => &[first.min(Kind::Evaluated)],
             Attempt::Settle => &[first],
             Attempt::Split => &[Kind::Word, rest_of(first)],

@@ -14,9 +14,10 @@ use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use pifc_core::arithmetic::Operation;
 
 pub use self::convert::convert;
+pub(crate) use self::kinds::Kinds;
 use crate::interface::{Constructor, Interface};
 use crate::ir::Variables;
-pub use crate::ir::{Attempt, Pattern, Stop, Var};
+pub use crate::ir::{Attempt, Fuel, Pattern, Stop, Var};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct FunctionId(u32);

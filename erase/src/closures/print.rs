@@ -51,7 +51,8 @@ impl Printer<'_, '_> {
             }
             End::Try(attempt) => {
                 let (results, operands) = (self.binders(&attempt.results), self.operands(&attempt.operands));
-                self.nested(format!("try {results} = {}({operands})", attempt.attempt), &attempt.success, depth)?;
+                let equals = if results.is_empty() { "" } else { " = " };
+                self.nested(format!("try {results}{equals}{}({operands})", attempt.attempt), &attempt.success, depth)?;
                 return attempt.failure.iter().try_for_each(|failure| self.nested("else".to_owned(), failure, depth));
             }
         };

@@ -123,8 +123,16 @@ pub(crate) struct Case {
     pub scrutinee: Expr,
     pub binder: Var,
     pub branches: Vec<Branch>,
+    pub mode: Mode,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Mode {
+    Plain,
     /// The branches may be well typed only because the scrutinee has a value, as after a `subst`.
-    pub is_guard: bool,
+    Guard,
+    /// The scrutinee is a call that may answer with a thunk, which is left as it is. Only speculation makes these.
+    Ahead,
 }
 
 #[derive(Clone)]
@@ -162,6 +170,22 @@ pub enum Attempt {
     Settle,
     /// Needs an evaluated number other than zero, and gives the `count` and `rest` of a [`Tail::Succ`].
     Split,
+    /// Needs a number in a word, and gives it.
+    Word,
+    Fuel(Fuel),
+}
+
+/// Uses of the counter that bounds how far a number is computed ahead of need.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fuel {
+    /// Starts a run ahead, with a slightly larger allowance than the last had. It never fails.
+    Refill,
+    /// Needs some of the allowance to be left.
+    Spare,
+    /// Uses up one step, of the allowance or else of a reserve that lets begun work be finished.
+    Spend,
+    /// Sets the next allowance to nothing, because work has been thrown away. It never fails.
+    Forfeit,
 }
 
 #[derive(Clone, PartialEq, Eq)]
@@ -296,7 +320,7 @@ impl Tail {
     }
 
     pub fn case(scrutinee: impl Into<Expr>, binder: Var, branches: Vec<Branch>) -> Tail {
-        Tail::Case(Box::new(Case { scrutinee: scrutinee.into(), binder, branches, is_guard: false }))
+        Tail::Case(Box::new(Case { scrutinee: scrutinee.into(), binder, branches, mode: Mode::Plain }))
     }
 
     /// Evaluates `value`, names it, and goes on.
@@ -312,6 +336,10 @@ impl Tail {
         failure: impl Into<Expr>,
     ) -> Tail {
         Tail::Try(Box::new(Try { attempt, operands, results, success: success.into(), failure: failure.into() }))
+    }
+
+    pub fn fuel(fuel: Fuel, success: impl Into<Expr>, failure: impl Into<Expr>) -> Tail {
+        Tail::attempt(Attempt::Fuel(fuel), Vec::new(), Vec::new(), success, failure)
     }
 }
 

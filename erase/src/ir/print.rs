@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use cranelift_entity::EntityRef;
 
-use super::{Atom, Attempt, Binding, Expr, Lambda, Pattern, Program, Stop, Tail, Var, Variables, deeper};
+use super::{Atom, Attempt, Binding, Expr, Lambda, Mode, Pattern, Program, Stop, Tail, Var, Variables, deeper};
 use crate::interface::Interface;
 
 /// Past this depth lines move no further right, which keeps the listing of a deep program linear in its size.
@@ -95,7 +95,12 @@ impl Printer<'_, '_> {
                 self.heading(depth, format_args!("\\{params}."), &lambda.body)
             }
             Tail::Case(case) => {
-                let (keyword, binder) = (if case.is_guard { "guard" } else { "case" }, self.listing.var(case.binder));
+                let keyword = match case.mode {
+                    Mode::Plain => "case",
+                    Mode::Guard => "guard",
+                    Mode::Ahead => "ahead",
+                };
+                let binder = self.listing.var(case.binder);
                 self.heading(depth, format_args!("{keyword} {binder} ="), &case.scrutinee)?;
                 match &case.branches[..] {
                     [only] if only.pattern == Pattern::Any => deeper(|| self.lines(&only.body, depth)),
@@ -108,9 +113,10 @@ impl Printer<'_, '_> {
             }
             Tail::Try(attempt) => {
                 let (results, operands) = (self.listing.vars(&attempt.results, " "), self.atoms(&attempt.operands));
+                let equals = if results.is_empty() { "" } else { " = " };
                 self.heading(
                     depth,
-                    format_args!("try {results} = {}{operands} then", attempt.attempt),
+                    format_args!("try {results}{equals}{}{operands} then", attempt.attempt),
                     &attempt.success,
                 )?;
                 self.heading(depth, format_args!("else"), &attempt.failure)
@@ -160,6 +166,8 @@ impl Display for Attempt {
             Attempt::Peek => out.write_str("peek"),
             Attempt::Settle => out.write_str("settle"),
             Attempt::Split => out.write_str("split"),
+            Attempt::Word => out.write_str("word"),
+            Attempt::Fuel(fuel) => out.write_str(&format!("{fuel:?}").to_lowercase()),
         }
     }
 }

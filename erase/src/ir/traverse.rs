@@ -11,7 +11,7 @@ pub fn deeper<T>(step: impl FnOnce() -> T) -> T {
 
 /// Defines a traversal twice, for shared and for mutable references.
 macro_rules! traversals {
-    ($atoms:ident, $children:ident, $binders:ident, $walk:ident $(, $mut:tt)?) => {
+    ($atoms:ident, $children:ident, $run_now:ident, $binders:ident, $walk:ident $(, $mut:tt)?) => {
         impl Tail {
             /// The atoms that stand directly in this tail.
             pub fn $atoms(&$($mut)? self) -> impl Iterator<Item = &$($mut)? Atom> {
@@ -30,13 +30,26 @@ macro_rules! traversals {
         impl Expr {
             /// Visits the expressions directly inside this one.
             pub fn $children(&$($mut)? self, mut visit: impl FnMut(&$($mut)? Expr)) {
+                for binding in &$($mut)? self.bindings {
+                    if let Binding::Let(_, value) | Binding::Rec(_, value) = binding {
+                        deeper(|| visit(value));
+                    }
+                }
+                if let Tail::Lambda(lambda) = &$($mut)? self.tail {
+                    deeper(|| visit(&$($mut)? lambda.body));
+                }
+                self.$run_now(visit);
+            }
+
+            /// Visits those of them that run as part of this one, and not in a thunk or a lambda.
+            pub fn $run_now(&$($mut)? self, mut visit: impl FnMut(&$($mut)? Expr)) {
                 let mut visit = |child: &$($mut)? Expr| deeper(|| visit(child));
                 for binding in &$($mut)? self.bindings {
-                    let (Binding::Let(_, body) | Binding::Rec(_, body) | Binding::Join(_, Lambda { body, .. })) = binding;
-                    visit(body);
+                    if let Binding::Join(_, handler) = binding {
+                        visit(&$($mut)? handler.body);
+                    }
                 }
                 match &$($mut)? self.tail {
-                    Tail::Lambda(lambda) => visit(&$($mut)? lambda.body),
                     Tail::Case(case) => {
                         visit(&$($mut)? case.scrutinee);
                         for branch in &$($mut)? case.branches {
@@ -81,8 +94,8 @@ macro_rules! traversals {
     };
 }
 
-traversals!(atoms, children, binders, walk);
-traversals!(atoms_mut, children_mut, binders_mut, walk_mut, mut);
+traversals!(atoms, children, run_now, binders, walk);
+traversals!(atoms_mut, children_mut, run_now_mut, binders_mut, walk_mut, mut);
 
 impl Expr {
     pub fn for_each_atom(&self, mut visit: impl FnMut(Atom)) {

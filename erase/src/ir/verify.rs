@@ -91,7 +91,8 @@ impl Verifier<'_> {
             Tail::Try(attempt) => {
                 let expected = match attempt.attempt {
                     Attempt::Compute(_) => (2, 1),
-                    Attempt::Peek | Attempt::Settle => (1, 1),
+                    Attempt::Peek | Attempt::Settle | Attempt::Word => (1, 1),
+                    Attempt::Fuel(_) => (0, 0),
                     Attempt::Split => (1, 2),
                 };
                 require((attempt.operands.len(), attempt.results.len()) == expected, "an attempt is malformed")?;

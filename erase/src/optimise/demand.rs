@@ -7,12 +7,15 @@
 //! run which reaches one says so.
 
 use cranelift_entity::SecondaryMap;
+use pifc_core::arithmetic::Operation;
 use rustc_hash::FxHashMap;
 
-use crate::ir::{Atom, Binding, Case, Expr, Global, Pattern, Program, Stop, Tail, Var, deeper};
+use crate::interface::Constructor;
+use crate::ir::{Atom, Binding, Case, Expr, Global, Mode, Pattern, Program, Stop, Tail, Var, deeper};
 
 /// Forgetting a need is safe, and keeps the analysis linear.
 const MOST_NEEDS: usize = 48;
+const MOST_PREDECESSORS: usize = 4;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Demand {
@@ -36,6 +39,8 @@ pub struct Demands {
     /// For a `let`, the demand on its value. For the binder of a `case`, the demand on the scrutinee.
     bound: SecondaryMap<Var, Demand>,
     labels: FxHashMap<Var, (Vec<Demand>, Needs)>,
+    /// For the binder of a `case`, while its `Succ` branch is being read.
+    predecessors: SecondaryMap<Var, Option<Var>>,
 }
 
 impl Demands {
@@ -108,9 +113,9 @@ impl Demands {
 
     fn tail(&mut self, program: &Program, tail: &Tail, result: Demand) -> Needs {
         match tail {
-            Tail::Return(atom) => Needs::of(&[*atom], &[result]),
-            Tail::Succ([_, rest]) if result == Demand::Full => Needs::of(&[*rest], &[result]),
-            Tail::Total([_, number]) => Needs::of(&[*number], &[Demand::Full]),
+            Tail::Return(atom) => self.needs(&[*atom], &[result]),
+            Tail::Succ([_, rest]) if result == Demand::Full => self.needs(&[*rest], &[result]),
+            Tail::Total([_, number]) => self.needs(&[*number], &[Demand::Full]),
             Tail::Lambda(lambda) => {
                 self.expr(program, &lambda.body, Demand::Head);
                 Needs::NOTHING
@@ -119,9 +124,9 @@ impl Demands {
                 Some((callee, lambda, args)) => {
                     let result = if args.len() == lambda.params.len() { result } else { Demand::Head };
                     let signature = self.signatures.get(&(callee, result));
-                    signature.map_or(Needs::Loops, |demands| Needs::of(args, demands))
+                    signature.map_or(Needs::Loops, |demands| self.needs(args, demands))
                 }
-                None => Needs::of(&[*function], &[Demand::Head]),
+                None => self.needs(&[*function], &[Demand::Head]),
             },
             Tail::Case(case) => self.case(program, case, result),
             Tail::Try(attempt) => {
@@ -131,7 +136,7 @@ impl Demands {
             }
             Tail::Jump(label, args) => {
                 let (params, needs) = &self.labels[label];
-                needs.clone().and(Needs::of(args, params))
+                needs.clone().and(self.needs(args, params))
             }
             Tail::Stop(Stop::Unreachable) => Needs::Loops,
             Tail::Construct(..) | Tail::Succ(_) | Tail::Stop(_) => Needs::NOTHING,
@@ -140,8 +145,9 @@ impl Demands {
 
     fn case(&mut self, program: &Program, case: &Case, result: Demand) -> Needs {
         let (mut needs, mut is_always_full, mut is_number) = (Needs::Loops, true, false);
-        for branch in &case.branches {
-            let mut inner = self.expr(program, &branch.body, result);
+        for (index, branch) in case.branches.iter().enumerate() {
+            self.predecessors[case.binder] = branch.fields.first().copied().filter(|_| branch.pattern == Pattern::Succ);
+            let mut inner = self.expr(program, &branch.body, result).and(self.counted_to_the_end(program, case, index));
             let whole = inner.remove(case.binder);
             let fields: Vec<Demand> = branch.fields.iter().map(|&field| inner.remove(field)).collect();
             let is_full = whole == Demand::Full
@@ -152,21 +158,51 @@ impl Demands {
             needs = needs.or(inner);
         }
         // What is a number after a cast may be anything before it, so it cannot be added up ahead of the proof.
-        if let (true, Needs::These(needs)) = (case.is_guard, &mut needs) {
+        if let (true, Needs::These(needs)) = (case.mode == Mode::Guard, &mut needs) {
             needs.iter_mut().for_each(|(_, demand)| *demand = Demand::Head);
         }
         self.bound[case.binder] = if is_number && is_always_full { Demand::Full } else { Demand::Head };
         needs.and(self.expr(program, &case.scrutinee, self.bound[case.binder]))
     }
+
+    /// The operands that a comparison must have seen in full, if this branch is taken. To say that `a < b`, any
+    /// definition has to reach the `Zero` of `a`, for otherwise it would say the same of a larger `a`.
+    fn counted_to_the_end(&self, program: &Program, case: &Case, branch: usize) -> Needs {
+        let Some((callee, _, &[first, second])) = case.scrutinee.bare().and_then(|tail| program.saturated_call(tail))
+        else {
+            return Needs::NOTHING;
+        };
+        let Some(arithmetic) = program.definitions[callee].arithmetic else { return Needs::NOTHING };
+        let is =
+            |branch: usize, answer| case.branches[branch].pattern == Pattern::Constructor(Constructor::boolean(answer));
+        let answer = [true, false].into_iter().find(|&answer| is(branch, answer) || (branch == 1 && is(0, !answer)));
+        let [left, right] = match (arithmetic.op, answer) {
+            (Operation::Less | Operation::LessOrEqual, Some(answer)) => [answer, !answer],
+            (Operation::Equal, Some(true)) | (Operation::NotEqual, Some(false)) => [true, true],
+            _ => [false, false],
+        }
+        .map(|is_full| if is_full { Demand::Full } else { Demand::Lazy });
+        self.needs(&arithmetic.operands(first, second), &[left, right])
+    }
+
+    /// To need all of a number is to need all of its predecessor, so it is no matter which of the two a branch uses.
+    fn needs(&self, atoms: &[Atom], demands: &[Demand]) -> Needs {
+        let mut needs = Vec::new();
+        for (var, demand) in atoms.iter().zip(demands).filter_map(|(atom, &demand)| Some((atom.as_var()?, demand))) {
+            let inwards = std::iter::successors(Some(var), |&var| self.predecessors[var]);
+            let depth = match demand {
+                Demand::Lazy => 0,
+                Demand::Head => 1,
+                Demand::Full => MOST_PREDECESSORS,
+            };
+            needs.extend(inwards.take(depth).map(|var| (var, demand)));
+        }
+        Needs::NOTHING.and(Needs::These(needs))
+    }
 }
 
 impl Needs {
     const NOTHING: Needs = Needs::These(Vec::new());
-
-    fn of(atoms: &[Atom], demands: &[Demand]) -> Needs {
-        let needed = atoms.iter().zip(demands).filter(|&(_, &demand)| demand != Demand::Lazy);
-        Needs::NOTHING.and(Needs::These(needed.filter_map(|(atom, &demand)| Some((atom.as_var()?, demand))).collect()))
-    }
 
     /// Takes out a variable whose scope ends. Where nothing is returned there is no gain in evaluating it early.
     fn remove(&mut self, var: Var) -> Demand {

@@ -57,5 +57,7 @@ pub const ALL_PASSES: &[Pass] = &[
     Pass { name: "unroll recursion", run: unroll::unroll_recursion },
     SIMPLIFY,
     SINK_BINDINGS,
-    Pass { name: "speculate", run: speculate::speculate },
+    // Where a thunk remains, try to do without it.
+    Pass { name: "run numbers ahead", run: speculate::run_numbers_ahead },
+    Pass { name: "speculate cheap thunks", run: speculate::speculate_cheap_thunks },
 ];

@@ -140,7 +140,7 @@ impl Occurrences {
             && let Tail::Case(inner) = &mut only.body.tail
             && inner.scrutinee.as_atom() == Some(case.binder.into())
         {
-            case.is_guard |= inner.is_guard;
+            case.mode = case.mode.max(inner.mode);
             case.binder = inner.binder;
             case.branches = std::mem::take(&mut inner.branches);
         }

@@ -5,7 +5,7 @@ use std::mem::{replace, take};
 use super::context::{Context, Frame};
 use super::{Meaning, Simplifier};
 use crate::interface::Constructor;
-use crate::ir::{Atom, Branch, Case, Pattern, Stop, Tail};
+use crate::ir::{Atom, Branch, Case, Mode, Pattern, Stop, Tail};
 
 impl Simplifier<'_> {
     pub(super) fn construct(&mut self, constructor: Constructor, fields: Vec<Atom>, mut context: Context) -> Tail {
@@ -40,7 +40,8 @@ impl Simplifier<'_> {
     }
 
     pub(super) fn case_of_atom(&mut self, atom: Atom, case: Case, context: Context) -> Tail {
-        let only_forces = !case.is_guard && matches!(&case.branches[..], [only] if only.pattern == Pattern::Any);
+        let only_forces =
+            case.mode == Mode::Plain && matches!(&case.branches[..], [only] if only.pattern == Pattern::Any);
         let (pattern, fields) = match (atom, self.meaning(atom).clone()) {
             (Atom::ZERO, _) => (Pattern::Zero, Vec::new()),
             (Atom::Number(number), _) => (Pattern::Succ, vec![Atom::Number(number - 1)]),

@@ -1,0 +1,75 @@
+//! What `pifc build` can write besides an executable for this machine.
+
+use std::fs;
+
+use crate::support::{STOPPED, Sandbox, USAGE};
+
+fn with_program() -> Sandbox {
+    let sandbox = Sandbox::with_base();
+    sandbox.write("Main.pi", "import Base\nmain : Nat -> List Nat\nmain = \\n. take [Nat] n (from 5)\n");
+    sandbox
+}
+
+#[test]
+fn each_stage_has_a_listing() {
+    let sandbox = with_program();
+    for (stage, text) in [("core", "take ="), ("erased", "take@"), ("closures", "function take@"), ("clif", "return_call"), ("asm", "pi.take.")] {
+        for level in ["-O0", "-O1"] {
+            let run = sandbox.pifc(["build", "Main.pi", level, "--emit", stage]).run();
+            assert!(run.succeeds().stdout.contains(text), "{stage} {level}: {run}");
+        }
+    }
+    assert_eq!(sandbox.listing(), ["Base.pi", "Main.pi"]);
+}
+
+#[test]
+fn a_listing_goes_where_it_is_told() {
+    let sandbox = with_program();
+    let listing = sandbox.pifc(["build", "Main.pi", "--emit", "erased"]).run().stdout;
+    sandbox.pifc(["build", "Main.pi", "--emit", "erased", "-o", "listing"]).run().succeeds();
+    assert_eq!(sandbox.read("listing"), listing);
+    assert_eq!(sandbox.shell("pifc build Main.pi --emit erased -o /dev/stdout | cat").run().stdout, listing);
+}
+
+#[test]
+fn an_object_is_for_the_machine_that_was_named() {
+    let sandbox = with_program();
+    for (target, machine) in [("x86_64-unknown-linux-gnu", 62), ("aarch64-unknown-linux-gnu", 183)] {
+        sandbox.pifc(["build", "Main.pi", "--target", target, "--emit", "obj"]).run().succeeds();
+        let object = fs::read(sandbox.path("Main.o")).unwrap();
+        assert_eq!((&object[..4], object[18]), (&b"\x7fELF"[..], machine));
+    }
+}
+
+#[test]
+fn a_target_that_cannot_be_served_is_refused() {
+    let sandbox = with_program();
+    for (target, word) in [("wasm32-unknown-unknown", "64-bit Unix"), ("nonsense", "triple"), ("aarch64-unknown-freebsd", "--emit")] {
+        sandbox.pifc(["build", "Main.pi", "--target", target]).run().fails(USAGE, [word]);
+    }
+}
+
+#[test]
+fn timings_name_the_passes() {
+    let run = with_program().pifc(["run", "Main.pi", "--timings", "--", "1"]).run();
+    run.prints("Cons 5 Nil").mentions(["check", "simplify", "evaluate early", "generate code", "link", "total"]);
+}
+
+#[test]
+fn an_executable_reports_its_collections_and_a_bad_setting() {
+    let sandbox = with_program();
+    sandbox.pifc(["build", "Main.pi"]).run().succeeds();
+    let run = |variable, value| sandbox.command(sandbox.path("Main")).args(["1"]).env(variable, value).run();
+    run("PIFC_STATS", "1").prints("Cons 5 Nil").mentions(["time:", "allocated:", "collections: 0"]);
+    run("PIFC_HEAP", "plenty").fails(USAGE, ["PIFC_HEAP", "plenty"]);
+}
+
+#[test]
+fn a_heap_of_any_size_fills_up_cleanly() {
+    let sandbox = Sandbox::with_base();
+    sandbox.write("Main.pi", "import Base\nhoard : List Nat -> Bool\nhoard = \\xs. case xs of { Nil -> True; _ -> hoard (Cons 0 xs) }\n");
+    sandbox.pifc(["build", "Main.pi", "-e", "hoard (Cons 0 Nil)"]).run().succeeds();
+    for size in ["1", "3M", "8M", "17M", "32M"] {
+        sandbox.command(sandbox.path("Main")).env("PIFC_HEAP", size).run().fails(STOPPED, ["PIFC_HEAP"]);
+    }
+}

@@ -1,0 +1,83 @@
+//! The optimiser does its job: programs that it should make first-order and strict allocate nothing, or next to it.
+
+use crate::support::Sandbox;
+
+/// Runs `main` on the argument, checks what it prints, and returns the bytes that it allocated.
+fn allocation(program: &str, argument: &str, value: &str) -> u64 {
+    let sandbox = Sandbox::with_base();
+    sandbox.write("Main.pi", format!("import Base\n{program}"));
+    let run = sandbox.pifc(["run", "Main.pi", "--", argument]).env("PIFC_STATS", "1").run();
+    run.prints(value);
+    let line = run.stderr.lines().find_map(|line| line.strip_prefix("allocated: ")).expect("statistics are shown");
+    line.trim_end_matches(" bytes").parse().unwrap()
+}
+
+const FIB: &str = "
+fib : Nat -> Nat
+fib = \\n. case n of { Zero -> 0; Succ m -> case m of { Zero -> 1; Succ k -> plus (fib m) (fib k) } }
+";
+
+#[test]
+fn a_number_that_is_needed_in_full_is_a_word() {
+    assert_eq!(allocation(&format!("{FIB}main = fib"), "25", "75025"), 0);
+}
+
+#[test]
+fn division_by_subtraction_needs_its_dividend_in_full() {
+    let program = "
+mod : Nat -> Nat -> Nat
+mod = \\a b. if atMost b a then mod (minus a b) b else a
+main : Nat -> Nat
+main = \\n. mod (fib n) 1000";
+    assert_eq!(allocation(&format!("{FIB}{program}"), "25", "25"), 0);
+}
+
+#[test]
+fn a_number_that_is_needed_lazily_comes_in_pieces() {
+    let program = format!("{FIB}main : Nat -> Maybe Nat\nmain = \\n. Some (fib n)");
+    // One at a time, each Succ would take a cell and a thunk, several times over.
+    assert!(allocation(&program, "30", "Some 832040") < 8 * 832_040);
+}
+
+#[test]
+fn a_lazy_accumulator_builds_no_chain_of_thunks() {
+    let program = "
+sums : Nat -> Nat -> Maybe Nat
+sums = \\n sum. case n of { Zero -> Some sum; Succ m -> sums m (plus sum (mult m 2)) }
+main : Nat -> Maybe Nat
+main = \\n. sums n 0";
+    assert!(allocation(program, "100000", "Some 9999900000") < 100);
+}
+
+#[test]
+fn a_church_pipeline_becomes_a_loop() {
+    let program = "
+Seq : Type
+Seq = (R : Type) -> (Nat -> R -> R) -> R -> R
+below : Nat -> Seq
+below = \\n. case n of { Zero -> \\R c e. e; Succ m -> let rest = below m in \\R c e. c m (rest R c e) }
+keep : (Nat -> Bool) -> Seq -> Seq
+keep = \\p xs R c. xs R (\\x rest. if p x then c x rest else rest)
+main : Nat -> Nat
+main = \\n. keep (atMost 10) (below n) Nat plus 0";
+    assert_eq!(allocation(program, "1000", "499455"), 0);
+}
+
+#[test]
+fn the_rest_of_a_nested_match_is_a_label() {
+    let program = "
+steps : Nat -> Bool -> Bool
+steps = \\n b. case ((n, b) : Nat * Bool) of { (0, _) -> b; (3, True) -> steps 2 b; (Succ m, _) -> steps m (not b) }
+main : Nat -> Bool
+main = \\n. steps n True";
+    assert_eq!(allocation(program, "1000", "True"), 0);
+}
+
+#[test]
+fn a_top_level_stream_is_freed_as_it_is_used() {
+    let sandbox = Sandbox::with_base();
+    sandbox.write("Main.pi", "import Base\nall = take [Nat] 3000000 (from 0)\nmain = length [Nat] all\n");
+    for level in ["-O0", "-O1"] {
+        sandbox.pifc(["run", "Main.pi", level]).env("PIFC_HEAP", "8M").run().prints("3000000");
+    }
+}
