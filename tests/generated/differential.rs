@@ -13,7 +13,7 @@ const BATCH_SIZES: [u64; 6] = [1, 2, 5, 12, 20, 20];
 fn every_way_of_running_agrees() {
     let judge = Judge::new();
     let (mut programs, mut printed, mut stepped, mut undecided) = (0, 0, 0, 0);
-    let mut faults = Vec::new();
+    let (wanted, mut faults) = (count_or(200), Vec::new());
     for seed in first_seed().. {
         let subject = batch(seed);
         programs += subject.entries.len();
@@ -33,8 +33,12 @@ fn every_way_of_running_agrees() {
                 faults.push(seed);
             }
         }
-        if programs >= count_or(200) || faults.len() >= count_or(200).div_ceil(2000) {
+        // A long run goes on after a fault, but not after many.
+        if programs >= wanted || faults.len() >= wanted.div_ceil(2000) {
             break;
+        }
+        if seed % 100 == 99 {
+            eprintln!("{programs} of {wanted} programs");
         }
     }
     eprintln!("{programs} programs: {printed} printed a value, {stepped} in the stepper too, {undecided} undecided");
@@ -43,7 +47,7 @@ fn every_way_of_running_agrees() {
 }
 
 /// The programs of one seed, in one module.
-pub fn batch(seed: u64) -> Subject {
+fn batch(seed: u64) -> Subject {
     let mut rng = Rng::with_seed(seed);
     let features = Features::random(&mut rng);
     let size = rng.choice(BATCH_SIZES).unwrap();

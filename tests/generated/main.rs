@@ -29,8 +29,8 @@ fn setting(variable: &str) -> Option<u64> {
     Some(text.parse().unwrap_or_else(|_| panic!("{variable} should be a number")))
 }
 
-/// The text of each written program in the tests and the examples.
+/// The text of each written program in the tests, the examples and the library.
 fn corpus() -> Vec<String> {
-    let files = ["tests/programs", "examples"].map(|directory| files_below(&repository(directory), "pi")).concat();
+    let files = ["tests/programs", "tests/generated", "examples", "lib"].map(|directory| files_below(&repository(directory), "pi")).concat();
     files.iter().map(|file| fs::read_to_string(file).unwrap()).collect()
 }
