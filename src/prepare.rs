@@ -22,9 +22,9 @@ pub struct Prepared {
 /// Checks the file and finds its `main`, or checks the expression given with `-e`.
 ///
 /// The result is never freed: the process is about to end, and taking a large program apart would only delay that.
-pub fn prepare(options: &EntryOptions) -> Outcome<&'static Prepared> {
+pub fn prepare(options: &EntryOptions, has_arguments: bool) -> Outcome<&'static Prepared> {
     let mut file = CheckedFile::open(&options.file, &options.check)?;
-    let entry = file.entry(options.expression.as_deref())?;
+    let entry = file.entry(options.expression.as_deref(), has_arguments)?;
     let Loader { sources, program, .. } = ManuallyDrop::into_inner(file.loader);
     Ok(Box::leak(Box::new(Prepared { sources, program, entry })))
 }
@@ -51,12 +51,13 @@ impl CheckedFile {
         globals.filter(|it| it.span.file == self.file && it.body.is_some()).map(|it| it.name.to_string()).collect()
     }
 
-    /// The entry point for an expression, or else for `main`.
-    pub fn entry(&mut self, expression: Option<&str>) -> Outcome<Entry> {
+    /// The entry point for an expression, or else for `main`. Unlike `main`, an expression that is a function reads its
+    /// parameters from the command line only if it `has_arguments` there.
+    pub fn entry(&mut self, expression: Option<&str>, has_arguments: bool) -> Outcome<Entry> {
         let expression = expression.map(|text| self.expression(text)).transpose()?;
         let Loader { sources, program, options, .. } = &mut *self.loader;
         let entry = match expression {
-            Some(expression) => program.entry(&expression, false, options),
+            Some(expression) => program.entry(&expression, has_arguments, options),
             None => program.main_entry(&self.scope, options),
         };
         entry.map_err(|errors| {

@@ -98,7 +98,7 @@ fn take_turn(runner: &Runner, series: &mut Series, size: Option<u64>, is_first: 
 fn entry(file: &mut CheckedFile, text: &str, plan: &Plan) -> Outcome<Entry> {
     if text == "main" {
         // This says what to do if there is none.
-        file.entry(None)?;
+        file.entry(None, true)?;
     }
     let expression = file.expression(text)?;
     let loader = &file.loader;

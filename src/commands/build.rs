@@ -65,7 +65,7 @@ impl Build {
         if self.emit == Some(Stage::Core) {
             return self.list_core();
         }
-        let prepared = timings.measure("check", || prepare(&self.entry))?;
+        let prepared = timings.measure("check", || prepare(&self.entry, false))?;
         let (sources, entries) = (&prepared.sources, slice::from_ref(&prepared.entry));
         let build = native::Build { sources, program: &prepared.program, entries, level: self.compile.level };
         let path = self.output_path();

@@ -67,7 +67,7 @@ impl Eval {
     }
 
     fn interpret(self) -> Outcome {
-        let prepared = prepare(&self.entry)?;
+        let prepared = prepare(&self.entry, !self.arguments.is_empty())?;
         let (program, entry) = (&prepared.program, &prepared.entry);
         let arguments = entry.parse_arguments(program, &self.arguments).map_err(Failure::Usage)?;
         let limits = limits::for_interpreter()?;

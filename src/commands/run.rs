@@ -32,7 +32,7 @@ pub struct Run {
 impl Run {
     pub fn run(self) -> Outcome {
         let mut timings = Timings::default();
-        let prepared = timings.measure("check", || prepare(&self.entry))?;
+        let prepared = timings.measure("check", || prepare(&self.entry, !self.arguments.is_empty()))?;
         let entries = slice::from_ref(&prepared.entry);
         let build =
             Build { sources: &prepared.sources, program: &prepared.program, entries, level: self.compile.level };

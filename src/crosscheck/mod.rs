@@ -59,7 +59,7 @@ impl Plan {
         if settings.thorough {
             recheck(&file.loader)?;
         }
-        expressions.iter().try_for_each(|text| file.entry(Some(text)).map(drop))?;
+        expressions.iter().try_for_each(|text| file.entry(Some(text), false).map(drop))?;
         let definitions = file.definitions();
         let mut plan =
             Plan { trials: Vec::new(), untried: Vec::new(), entries: Vec::new(), executables: Vec::new(), settings };

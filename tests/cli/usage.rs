@@ -65,6 +65,17 @@ fn an_expression_replaces_main_and_must_infer() {
 }
 
 #[test]
+fn an_expression_reads_arguments_if_it_is_given_any() {
+    let sandbox = Sandbox::with_base();
+    for command in ["eval", "run"] {
+        let with = |arguments: &[&str]| sandbox.pifc([command, "Base.pi", "-e", "plus", "--"]).args(arguments).run();
+        with(&["20", "22"]).prints("42");
+        with(&["20"]).fails(USAGE, ["Nat"]);
+        with(&[]).prints("<function>");
+    }
+}
+
+#[test]
 fn the_arguments_of_main_are_read_by_their_types() {
     let sandbox = Sandbox::with_base();
     sandbox.write("Main.pi", "import Base\nmain : Nat -> Bool -> Nat\nmain = \\n b. if b then n else 0\n");

@@ -31,6 +31,8 @@ fn setting(variable: &str) -> Option<u64> {
 
 /// The text of each written program in the tests, the examples and the library.
 fn corpus() -> Vec<String> {
-    let files = ["tests/programs", "tests/generated", "examples", "lib"].map(|directory| files_below(&repository(directory), "pi")).concat();
+    let files = ["tests/programs", "tests/generated", "examples", "lib"]
+        .map(|directory| files_below(&repository(directory), "pi"))
+        .concat();
     files.iter().map(|file| fs::read_to_string(file).unwrap()).collect()
 }
