@@ -7,7 +7,9 @@ use crate::failure::Outcome;
 use crate::lsp;
 
 #[derive(Args)]
-#[command(after_help = "An editor starts this command, and speaks to it. In Neovim 0.8 or later, for example:
+#[command(after_help = "An editor starts this command, and speaks to it.
+
+Example, in Neovim 0.8 or later:
   :lua vim.lsp.start({ name = 'pifc', cmd = { 'pifc', 'lsp' } })")]
 pub struct Lsp {
     #[command(flatten)]

@@ -13,7 +13,13 @@ fn with_program() -> Sandbox {
 #[test]
 fn each_stage_has_a_listing() {
     let sandbox = with_program();
-    for (stage, text) in [("core", "take ="), ("erased", "take@"), ("closures", "function take@"), ("clif", "return_call"), ("asm", "pi.take.")] {
+    for (stage, text) in [
+        ("core", "take ="),
+        ("erased", "take@"),
+        ("closures", "function take@"),
+        ("clif", "return_call"),
+        ("asm", "pi.take."),
+    ] {
         for level in ["-O0", "-O1"] {
             let run = sandbox.pifc(["build", "Main.pi", level, "--emit", stage]).run();
             assert!(run.succeeds().stdout.contains(text), "{stage} {level}: {run}");
@@ -44,7 +50,9 @@ fn an_object_is_for_the_machine_that_was_named() {
 #[test]
 fn a_target_that_cannot_be_served_is_refused() {
     let sandbox = with_program();
-    for (target, word) in [("wasm32-unknown-unknown", "64-bit Unix"), ("nonsense", "triple"), ("aarch64-unknown-freebsd", "--emit")] {
+    for (target, word) in
+        [("wasm32-unknown-unknown", "64-bit Unix"), ("nonsense", "triple"), ("aarch64-unknown-freebsd", "--emit")]
+    {
         sandbox.pifc(["build", "Main.pi", "--target", target]).run().fails(USAGE, [word]);
     }
 }
@@ -67,7 +75,10 @@ fn an_executable_reports_its_collections_and_a_bad_setting() {
 #[test]
 fn a_heap_of_any_size_fills_up_cleanly() {
     let sandbox = Sandbox::with_base();
-    sandbox.write("Main.pi", "import Base\nhoard : List Nat -> Bool\nhoard = \\xs. case xs of { Nil -> True; _ -> hoard (Cons 0 xs) }\n");
+    sandbox.write(
+        "Main.pi",
+        "import Base\nhoard : List Nat -> Bool\nhoard = \\xs. case xs of { Nil -> True; _ -> hoard (Cons 0 xs) }\n",
+    );
     sandbox.pifc(["build", "Main.pi", "-e", "hoard (Cons 0 Nil)"]).run().succeeds();
     for size in ["1", "3M", "8M", "17M", "32M"] {
         sandbox.command(sandbox.path("Main")).env("PIFC_HEAP", size).run().fails(STOPPED, ["PIFC_HEAP"]);

@@ -29,6 +29,16 @@ fn many_nested_lets() {
 }
 
 #[test]
+fn a_long_list_of_computed_elements() {
+    let items: String = (0..2000).map(|index| format!("(Cons (plus x {index}) ")).collect();
+    let list = format!("list : Nat -> List Nat\nlist = \\x. {items}Nil{}", ")".repeat(2000));
+    prints_in_every_way(
+        &format!("{list}\nmain = take [Nat] 2 (list (length [Nat] (list 0)))"),
+        "Cons 2000 (Cons 2001 Nil)",
+    );
+}
+
+#[test]
 fn many_definitions() {
     let define = |next: u32| {
         let last = next - 1;
@@ -91,8 +101,9 @@ fn exhausts(resource: &str, variable: &str, text: &str) {
 
 #[test]
 fn the_stack_has_a_limit() {
-    let last = "last : List Nat -> Bool\nlast = \\xs. case xs of { Nil -> True ; Cons _ ys -> not (last ys) }";
-    exhausts("stack", "PIFC_STACK", &format!("{last}\nmain : Nat -> Bool\nmain = \\n. last (from n)"));
+    let last = "last : List Nat -> Maybe Nat\nlast = \\xs. case xs of\n  Nil -> None\n  \
+                Cons y ys -> case last ys of { None -> Some y ; Some z -> Some z }";
+    exhausts("stack", "PIFC_STACK", &format!("{last}\nmain : Nat -> Maybe Nat\nmain = \\n. last (from n)"));
 }
 
 #[test]

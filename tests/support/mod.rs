@@ -22,7 +22,7 @@ pub const USAGE: i32 = 2;
 pub const STOPPED: i32 = 3;
 
 /// Only a hang should reach this, even on a busy machine.
-const PATIENCE: Duration = Duration::from_secs(300);
+const PATIENCE: Duration = Duration::from_secs(180);
 
 const LONGEST_OUTPUT: u64 = 64 << 20;
 

@@ -24,10 +24,11 @@ impl Generator {
     pub fn program(mut self) -> Program {
         let mut calls = Vec::new();
         for _ in 0..self.rng.usize(1..=4) {
-            match self.rng.usize(..8) {
+            match self.rng.usize(..9) {
                 0 => self.datatype(),
                 1 => calls.push(self.arithmetic()),
                 2 => calls.extend([self.arithmetic(), self.arithmetic()]),
+                3 => calls.push(self.series()),
                 _ => calls.push(self.function()),
             }
         }

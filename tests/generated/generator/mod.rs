@@ -3,6 +3,7 @@
 mod arithmetic;
 mod declarations;
 mod rule;
+mod series;
 mod terms;
 mod ty;
 
@@ -91,10 +92,10 @@ impl Generator {
             }
             1 if self.features.passes_type && self.one_in(2) => Ty::new("Type", []),
             2 if self.one_in(3) => Ty::new(self.pick(&["Lazy", "Church", "Numeral"]), []),
-            0..5 => self.printable_type(0),
             5 | 6 => Ty::new("->", [self.random_type(depth - 1), self.random_type(depth - 1)]),
             7 => Ty::new(self.pick(&["Stream", "Machine", "Fold", "Expr"]), [self.random_type(depth - 1)]),
-            _ => self.container(|generator| generator.random_type(depth - 1)),
+            8.. => self.container(|generator| generator.random_type(depth - 1)),
+            _ => self.printable_type(0),
         }
     }
 
@@ -104,8 +105,8 @@ impl Generator {
             0 => Ty::new(self.pick(&["Unit", "Count", "Huge", "Tagged"]), []),
             1 | 2 if !self.datatypes.is_empty() => self.pick(&self.datatypes.clone()),
             3..6 => Ty::new("Bool", []),
-            0..12 => Ty::new("Nat", []),
-            _ => self.container(|generator| generator.printable_type(depth - 1)),
+            12.. => self.container(|generator| generator.printable_type(depth - 1)),
+            _ => Ty::new("Nat", []),
         }
     }
 
