@@ -169,6 +169,11 @@ impl<'a> Converter<'a> {
                         Step::Apply(self.compute(call, Kind::Lazy), self.operands(extra))
                     }
                 }
+                // `apply` would evaluate it too, but a branch in shared code is harder to predict.
+                None if self.kinds.of(function) == Kind::Lazy => {
+                    let evaluate = Step::Evaluate(self.operand(function));
+                    Step::Apply(self.compute(evaluate, Kind::Evaluated), self.operands(args))
+                }
                 None => Step::Apply(self.operand(function), self.operands(args)),
             }),
             _ => {

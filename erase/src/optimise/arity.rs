@@ -5,13 +5,13 @@
 //! ```
 //!
 //! becomes a function of `n`, `s` and `z`, and builds no closures. A match on a variable counts as no work, for the
-//! variable is evaluated once however often it is matched. A recursive call may count as no work in a `let`, as here.
+//! variable is evaluated once however often it is matched; nor does a step of arithmetic. A recursive call may count as no work in a `let`, as here.
 //! In tail position it does not: a loop that ends in a lambda would run again at each call of that lambda.
 
 use cranelift_entity::SecondaryMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::{Atom, Binding, Expr, Lambda, Program, Tail, Var, Variables, deeper};
+use crate::ir::{Atom, Binding, Expr, Global, Lambda, Program, Tail, Var, Variables, deeper};
 
 /// The arity of an expression that never returns.
 const ANY: usize = usize::MAX;
@@ -20,21 +20,30 @@ const MOST_NEW_PARAMETERS: usize = 6;
 const LARGEST_BODY: usize = 400;
 
 pub fn raise_arity(program: &mut Program) {
-    let globals = program.reachable();
+    let (globals, mut called) = (program.reachable(), FxHashSet::default());
+    for &global in &globals {
+        program.definitions[global].body.walk(&mut |expr| {
+            if let Tail::Apply(callee, _) = expr.tail {
+                called.insert(callee);
+            }
+        });
+    }
+    let is_arithmetic = |global: &Global| program.definitions[*global].arithmetic.is_some();
     let mut raiser = Raiser {
+        called,
+        arithmetic: globals.iter().copied().filter(is_arithmetic).map(Atom::Global).collect(),
         arities: FxHashMap::default(),
         labels: SecondaryMap::new(),
         may_delay_matches: !program.interface.may_print_function(),
         variables: &mut program.variables,
     };
-    for global in globals {
-        let definition = &mut program.definitions[global];
-        let is_entry = program.entries.contains(&global);
-        raiser.binding((!is_entry).then_some(Atom::Global(global)), &mut definition.body);
-    }
+    globals.into_iter().for_each(|global| raiser.binding(Atom::Global(global), &mut program.definitions[global].body));
 }
 
 struct Raiser<'a> {
+    /// A function that is only passed around keeps the arity that it was written with, as its callers most likely expect.
+    called: FxHashSet<Atom>,
+    arithmetic: FxHashSet<Atom>,
     arities: FxHashMap<Atom, usize>,
     labels: SecondaryMap<Var, usize>,
     /// Were a function printed, `<function>` would appear even though the match before it fails.
@@ -43,19 +52,17 @@ struct Raiser<'a> {
 }
 
 impl Raiser<'_> {
-    fn binding(&mut self, name: Option<Atom>, value: &mut Expr) {
+    fn binding(&mut self, name: Atom, value: &mut Expr) {
         let Some(lambda) = value.as_lambda_mut() else { return self.inside(value) };
         self.inside(&mut lambda.body);
-        if let Some(name) = name {
-            self.raise(name, lambda);
-        }
+        self.raise(name, lambda);
     }
 
     fn inside(&mut self, expr: &mut Expr) {
         deeper(|| {
             for binding in &mut expr.bindings {
                 match binding {
-                    Binding::Let(var, value) | Binding::Rec(var, value) => self.binding(Some(Atom::Var(*var)), value),
+                    Binding::Let(var, value) | Binding::Rec(var, value) => self.binding(Atom::Var(*var), value),
                     Binding::Join(_, handler) => self.inside(&mut handler.body),
                 }
             }
@@ -67,10 +74,11 @@ impl Raiser<'_> {
 
     /// Supposes that the function has as many parameters as it could, and lowers that until its body agrees.
     fn raise(&mut self, name: Atom, lambda: &mut Lambda) {
-        let mut more = if lambda.body.size_within(LARGEST_BODY).is_some() { MOST_NEW_PARAMETERS } else { 0 };
+        let is_candidate = self.called.contains(&name) && lambda.body.size_within(LARGEST_BODY).is_some();
+        let mut more = if is_candidate { MOST_NEW_PARAMETERS } else { 0 };
         loop {
             self.arities.insert(name, lambda.params.len() + more);
-            let found = if more == 0 { 0 } else { self.arity(&lambda.body, name) };
+            let found = if more == 0 { 0 } else { self.arity(&lambda.body, Some(name)) };
             match found {
                 ANY => more = 0,
                 found if found < more => more = found,
@@ -82,20 +90,20 @@ impl Raiser<'_> {
         }
     }
 
-    /// How many arguments the expression, which is inside `current`, can take before it does any work.
-    fn arity(&mut self, expr: &Expr, current: Atom) -> usize {
+    /// How many arguments the expression, in tail position of `current`, can take before it does any work.
+    fn arity(&mut self, expr: &Expr, current: Option<Atom>) -> usize {
         for binding in &expr.bindings {
             match binding {
-                Binding::Let(_, value) | Binding::Rec(_, value) if value.is_value() || self.missing(value) > 0 => {}
+                Binding::Let(_, value) | Binding::Rec(_, value) if self.is_cheap(value) => {}
                 Binding::Let(..) | Binding::Rec(..) => return 0,
                 Binding::Join(label, handler) => self.labels[*label] = self.arity(&handler.body, current),
             }
         }
         match &expr.tail {
             Tail::Lambda(lambda) => lambda.params.len(),
-            Tail::Apply(callee, _) if *callee == current => 0,
-            Tail::Return(_) | Tail::Apply(..) => self.missing_in(&expr.tail),
-            Tail::Case(case) if self.may_delay_matches && case.scrutinee.as_atom().is_some() => {
+            Tail::Apply(callee, _) if Some(*callee) == current => 0,
+            Tail::Return(_) | Tail::Apply(..) => self.missing(&expr.tail),
+            Tail::Case(case) if self.may_delay_matches && self.is_quick(&case.scrutinee) => {
                 case.branches.iter().map(|branch| self.arity(&branch.body, current)).min().unwrap_or(ANY)
             }
             Tail::Jump(label, _) => self.labels[*label],
@@ -104,12 +112,20 @@ impl Raiser<'_> {
         }
     }
 
-    /// How many arguments a call of a known function lacks.
-    fn missing(&self, expr: &Expr) -> usize {
-        expr.bare().map_or(0, |tail| self.missing_in(tail))
+    fn is_cheap(&mut self, value: &Expr) -> bool {
+        value.is_value() || self.is_quick(value) || self.arity(value, None) > 0
     }
 
-    fn missing_in(&self, tail: &Tail) -> usize {
+    /// Whether it is a variable, or arithmetic on variables.
+    fn is_quick(&self, expr: &Expr) -> bool {
+        match expr.bare() {
+            Some(Tail::Apply(callee, _)) => self.arithmetic.contains(callee),
+            tail => matches!(tail, Some(Tail::Return(_))),
+        }
+    }
+
+    /// How many arguments a call of a known function lacks.
+    fn missing(&self, tail: &Tail) -> usize {
         let (callee, given) = match tail {
             Tail::Return(callee) => (callee, 0),
             Tail::Apply(callee, args) => (callee, args.len()),

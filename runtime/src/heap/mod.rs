@@ -23,7 +23,7 @@ use crate::limits::Limits;
 use crate::word::Word;
 use crate::{os, stop};
 
-/// How much of an emptied old space is kept, to save faulting it in again.
+/// An emptied old space keeps the pages that the live data will need next time, in units of this size.
 const KEPT_BYTES: usize = 8 << 20;
 /// Survivors beyond this are promoted at once.
 const SURVIVOR_BYTES: usize = 4 << 20;
@@ -150,7 +150,7 @@ impl Heap {
         }
         self.young.spare.clear();
         if is_major {
-            self.spare_old.release_beyond(KEPT_BYTES);
+            self.spare_old.release_beyond((self.old.used() + 1).next_multiple_of(KEPT_BYTES));
             self.spare_old.clear();
         }
     }

@@ -1,6 +1,7 @@
 //! Simplifies each definition after those that it uses, and notes what its users may know of it.
 
 use std::mem::take;
+use std::rc::Rc;
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
@@ -8,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::calls::Function;
 use super::specialise::Template;
 use super::{Meaning, Simplifier};
-use crate::ir::{Atom, Binding, Component, Definition, Expr, Global, Program};
+use crate::ir::{Atom, Binding, Component, Definition, Expr, Global, Program, Tail};
 
 pub fn simplify(program: &mut Program) {
     let components = program.components();
@@ -35,7 +36,7 @@ pub fn simplify(program: &mut Program) {
             && is_recursive
             && let Some(template) = Template::new(global, &definitions[global].body, simplifier.variables)
             && let Meaning::Function(function) = &mut simplifier.globals[global]
-            && let Some(function) = std::rc::Rc::get_mut(function)
+            && let Some(function) = Rc::get_mut(function)
         {
             function.template = Some(template);
         }
@@ -72,7 +73,7 @@ fn float_parts(
     body: &mut Expr,
     definitions: &mut PrimaryMap<Global, Definition>,
 ) -> Vec<(Global, bool)> {
-    if !body.tail.is_value() && !matches!(body.tail, crate::ir::Tail::Return(_)) {
+    if !body.tail.is_value() && !matches!(body.tail, Tail::Return(_)) {
         return Vec::new();
     }
     let (mut globals, mut parts) = (FxHashMap::default(), Vec::new());

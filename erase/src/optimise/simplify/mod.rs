@@ -25,7 +25,7 @@ use self::context::{Context, Frame};
 pub use self::definitions::simplify;
 use super::occurrences::Occurrences;
 use crate::interface::Constructor;
-use crate::ir::{Atom, Attempt, Binding, Expr, Global, Lambda, Tail, Try, Var, Variables, deeper};
+use crate::ir::{Atom, Attempt, Binding, Expr, Global, Tail, Try, Var, Variables, deeper};
 
 /// A walk finds most of what the walk before it uncovered, and few programs need more than three.
 const MOST_WALKS: usize = 8;
@@ -131,7 +131,7 @@ impl<'a> Simplifier<'a> {
                 None => {
                     self.forget(&lambda.params);
                     let body = self.block(lambda.body, Context::default());
-                    self.value(flatten_lambda(lambda.params, body), context)
+                    self.value(Tail::lambda(lambda.params, body), context)
                 }
             },
             Tail::Construct(constructor, fields) => self.construct(constructor, fields, context),
@@ -300,15 +300,6 @@ impl Meaning {
             _ => Meaning::Unknown,
         }
     }
-}
-
-/// `\x. \y. e` is `\x y. e`.
-fn flatten_lambda(mut params: Vec<Var>, mut body: Expr) -> Tail {
-    if let Some(Lambda { params: more, body: inner }) = body.as_lambda_mut() {
-        params.append(more);
-        body = take(inner);
-    }
-    Tail::lambda(params, body)
 }
 
 fn compute(op: Operation, operands: &[Atom]) -> Option<Atom> {

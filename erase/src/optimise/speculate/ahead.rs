@@ -20,18 +20,16 @@ const LARGEST_STAND_IN: usize = 150;
 
 pub fn run_numbers_ahead(program: &mut Program) {
     let kinds = Kinds::infer(program);
-    let (globals, words) = (kinds.reached(), kinds.vars.iter().filter(|(_, kind)| **kind == Kind::Word));
-    let words = words.map(|(var, _)| var).collect();
+    let words = kinds.vars.iter().filter(|(_, kind)| **kind == Kind::Word).map(|(var, _)| var).collect();
+    let mut globals = kinds.reached();
+    // The slow path of arithmetic runs only once it has met a thunk, which an attempt would meet again.
+    globals.retain(|&global| program.definitions[global].arithmetic.is_none());
     let mut runner =
         Runner { is_eligible: eligible(program), program, words, stand_ins: FxHashMap::default(), waiting: Vec::new() };
 
     // Stand-ins are made from the definitions as they were, so none is replaced before the end.
     let mut rewritten = Vec::new();
-    for global in globals
-        .into_iter()
-        .filter(|&global| runner.program.definitions[global].arithmetic.is_none())
-        .collect::<Vec<_>>()
-    {
+    for global in globals {
         let mut body = runner.program.definitions[global].body.clone();
         let numbers = number_parts(&body);
         runner.everywhere(&mut body, &numbers);
