@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use crate::interface::{Constructor, Interface};
 use crate::ir::{
-    Arithmetic, Atom, Binding, Branch, Case, Expr, Global, Mode, Pattern, Program, Stop, Tail, Var, deeper,
+    Arithmetic, Atom, Binding, Branch, Case, Definition, Expr, Global, Mode, Pattern, Program, Stop, Tail, Var, deeper,
 };
 
 /// Erases the entry points, and the definitions that they need at run time.
@@ -64,14 +64,15 @@ impl Eraser<'_> {
                 _ => result,
             }
         });
-        let global = self.program.define("entry", Tail::lambda(params, body));
+        let global =
+            self.program.definitions.push(Definition::written("entry".into(), Tail::lambda(params, body).into()));
         self.program.entries.push(global);
     }
 
     fn definition(&mut self, source: &core::Global, global: Global) {
         let body = source.body.as_ref().map_or_else(Expr::default, |body| self.expr(body));
         let definition = &mut self.program.definitions[global];
-        definition.body = body;
+        *definition = Definition::written(source.name.clone(), body);
         definition.arithmetic = source.arithmetic.map(|known| Arithmetic {
             op: known.op,
             swapped: known.swapped,

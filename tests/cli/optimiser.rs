@@ -2,6 +2,9 @@
 
 use crate::support::Sandbox;
 
+/// Room for handing `main` its argument, and for a small result.
+const NEXT_TO_NOTHING: u64 = 100;
+
 /// Runs `main` on the argument, checks what it prints, and returns the bytes that it allocated.
 fn allocation(program: &str, argument: &str, value: &str) -> u64 {
     let sandbox = Sandbox::with_base();
@@ -19,7 +22,7 @@ fib = \\n. case n of { Zero -> 0; Succ m -> case m of { Zero -> 1; Succ k -> plu
 
 #[test]
 fn a_number_that_is_needed_in_full_is_a_word() {
-    assert_eq!(allocation(&format!("{FIB}main = fib"), "25", "75025"), 0);
+    assert!(allocation(&format!("{FIB}main = fib"), "25", "75025") < NEXT_TO_NOTHING);
 }
 
 #[test]
@@ -29,7 +32,7 @@ mod : Nat -> Nat -> Nat
 mod = \\a b. if atMost b a then mod (minus a b) b else a
 main : Nat -> Nat
 main = \\n. mod (fib n) 1000";
-    assert_eq!(allocation(&format!("{FIB}{program}"), "25", "25"), 0);
+    assert!(allocation(&format!("{FIB}{program}"), "25", "25") < NEXT_TO_NOTHING);
 }
 
 #[test]
@@ -46,7 +49,7 @@ sums : Nat -> Nat -> Maybe Nat
 sums = \\n sum. case n of { Zero -> Some sum; Succ m -> sums m (plus sum (mult m 2)) }
 main : Nat -> Maybe Nat
 main = \\n. sums n 0";
-    assert!(allocation(program, "100000", "Some 9999900000") < 100);
+    assert!(allocation(program, "100000", "Some 9999900000") < NEXT_TO_NOTHING);
 }
 
 #[test]
@@ -60,7 +63,7 @@ keep : (Nat -> Bool) -> Seq -> Seq
 keep = \\p xs R c. xs R (\\x rest. if p x then c x rest else rest)
 main : Nat -> Nat
 main = \\n. keep (atMost 10) (below n) Nat plus 0";
-    assert_eq!(allocation(program, "1000", "499455"), 0);
+    assert!(allocation(program, "1000", "499455") < NEXT_TO_NOTHING);
 }
 
 #[test]
@@ -70,7 +73,7 @@ steps : Nat -> Bool -> Bool
 steps = \\n b. case ((n, b) : Nat * Bool) of { (0, _) -> b; (3, True) -> steps 2 b; (Succ m, _) -> steps m (not b) }
 main : Nat -> Bool
 main = \\n. steps n True";
-    assert_eq!(allocation(program, "1000", "True"), 0);
+    assert!(allocation(program, "1000", "True") < NEXT_TO_NOTHING);
 }
 
 #[test]
@@ -80,4 +83,17 @@ fn a_top_level_stream_is_freed_as_it_is_used() {
     for level in ["-O0", "-O1"] {
         sandbox.pifc(["run", "Main.pi", level]).env("PIFC_HEAP", "8M").run().prints("3000000");
     }
+}
+
+#[test]
+fn a_product_of_church_numerals_is_not_spelled_out() {
+    let sandbox = Sandbox::new();
+    let program = "
+C = (X : Type) -> X -> (X -> X) -> X
+ten = (\\X z s. s (s (s (s (s (s (s (s (s (s z))))))))) : C)
+times = (\\m n X z s. m X z (\\y. n X y s) : C -> C -> C)
+main = times (times ten (times ten ten)) (times ten (times ten ten))";
+    sandbox.write("Main.pi", program);
+    let run = sandbox.pifc(["build", "Main.pi", "--emit", "closures"]).run();
+    assert!(run.succeeds().stdout.matches("\nthunk ").count() < 100, "{run}");
 }

@@ -19,6 +19,9 @@ pub(crate) use self::traverse::deeper;
 pub(crate) use self::verify::require;
 use crate::interface::{Constructor, Interface};
 
+const ROOM_IF_WRITTEN: usize = 120;
+const ROOM_IF_DERIVED: usize = 40;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Var(u32);
 entity_impl!(Var, "v");
@@ -39,6 +42,8 @@ pub(crate) struct Definition {
     pub name: Name,
     pub body: Expr,
     pub arithmetic: Option<Arithmetic>,
+    /// The size to which inlining may grow the body. Without it, a product of Church numerals would be spelled out.
+    pub largest: usize,
 }
 
 /// Applied to two numerals, the definition gives `first op second`, or `second op first` if `swapped`.
@@ -204,9 +209,21 @@ impl Default for Tail {
     }
 }
 
+impl Definition {
+    /// A definition that a pass has made.
+    pub fn new(name: Name, body: Expr) -> Definition {
+        Definition { name, largest: body.size() + ROOM_IF_DERIVED, body, arithmetic: None }
+    }
+
+    /// A definition that the user wrote.
+    pub fn written(name: Name, body: Expr) -> Definition {
+        Definition { name, largest: 3 * body.size() + ROOM_IF_WRITTEN, body, arithmetic: None }
+    }
+}
+
 impl Program {
     pub(crate) fn define(&mut self, name: impl Into<Name>, body: impl Into<Expr>) -> Global {
-        self.definitions.push(Definition { name: name.into(), body: body.into(), arithmetic: None })
+        self.definitions.push(Definition::new(name.into(), body.into()))
     }
 
     /// Defines something that is derived from `origin`, and named after it.

@@ -122,6 +122,10 @@ impl Expr {
         free
     }
 
+    pub fn size(&self) -> usize {
+        self.size_within(usize::MAX).unwrap_or(usize::MAX)
+    }
+
     /// The number of steps in the expression, unless that is above `limit`. It takes time for no more than that.
     pub fn size_within(&self, limit: usize) -> Option<usize> {
         fn spend(expr: &Expr, left: &mut Option<usize>) {

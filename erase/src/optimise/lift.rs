@@ -8,7 +8,7 @@ use std::mem::take;
 use rustc_hash::FxHashMap;
 
 use super::occurrences::Occurrences;
-use crate::ir::{Atom, Binding, Expr, Global, Program, Tail, Var, deeper};
+use crate::ir::{Atom, Binding, Definition, Expr, Global, Program, Tail, Var, deeper};
 
 /// With more, passing the variables costs more than a closure.
 const MOST_FREE_VARIABLES: usize = 12;
@@ -66,7 +66,7 @@ impl Lifter<'_> {
             lambda.body.bindings.splice(..0, functions.into_iter().map(|function| self.rebind(function)));
         }
         definition.refresh(&mut self.program.variables);
-        self.program.definitions[global].body = definition;
+        self.program.definitions[global] = Definition::new(self.program.definitions[global].name.clone(), definition);
         self.pending.push(global);
         true
     }

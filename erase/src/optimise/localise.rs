@@ -49,7 +49,9 @@ fn move_into(program: &mut Program, entry: Global, constants: &[Global]) {
     for &constant in constants.iter().rev() {
         let var = program.variables.named(&program.definitions[constant].name);
         vars.insert(Atom::Global(constant), Atom::Var(var));
-        bindings.push(Binding::Rec(var, program.take_body(constant)));
+        let body = program.take_body(constant);
+        program.definitions[entry].largest += body.size();
+        bindings.push(Binding::Rec(var, body));
     }
     if let Some(lambda) = program.definitions[entry].body.as_lambda_mut() {
         lambda.body.bindings.splice(..0, bindings);

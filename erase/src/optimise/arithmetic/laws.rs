@@ -52,7 +52,7 @@ fn probe(program: &mut Program, global: Global, given: [Given; 2]) -> ([Atom; 2]
         Binding::Let(args[position], value.into())
     }));
     let result =
-        Simplifier::new(variables).run(Expr { bindings, tail: Tail::Apply(function.into(), Atom::all(&args)) });
+        Simplifier::new(variables).run(Expr { bindings, tail: Tail::Apply(function.into(), Atom::all(&args)) }, 0);
     ([unknowns[0].into(), unknowns[1].into()], result)
 }
 

@@ -1,17 +1,21 @@
 //! Where a function meets its arguments: beta reduction, and the choice of what to inline.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use super::context::{Context, Frame};
 use super::specialise::Template;
 use super::{Meaning, Simplifier, compute};
-use crate::ir::{Arithmetic, Atom, Expr, Lambda, Pattern, Tail};
+use crate::ir::{Arithmetic, Atom, Binding, Expr, Lambda, Pattern, Tail};
 
 // Sizes, in steps, up to which a function is inlined.
+const A_SINGLE_STEP: usize = 2;
 const ANYWHERE: usize = 8;
 const IF_IT_ONLY_COMPUTES: usize = 30;
 const WHERE_SOMETHING_IS_KNOWN: usize = 60;
 const AT_ITS_ONLY_USE: usize = 300;
+/// Each copy of a thunk is one more function to compile, and seldom any faster.
+const MOST_COPIED_THUNKS: usize = 6;
 
 #[derive(Default)]
 pub struct Function {
@@ -21,6 +25,8 @@ pub struct Function {
     size: usize,
     /// Whether it is worth inlining with nothing known of the call.
     is_always_inlined: bool,
+    /// Then its first copy takes the place of the original, and so adds nothing to the program.
+    is_used_once: Cell<bool>,
     pub template: Option<Template>,
     pub arithmetic: Option<Arithmetic>,
 }
@@ -36,11 +42,15 @@ impl Function {
     }
 
     pub fn inlinable(lambda: &Expr, is_used_once: bool) -> Function {
-        let size = lambda.size_within(if is_used_once { AT_ITS_ONLY_USE } else { WHERE_SOMETHING_IS_KNOWN });
+        let size = match is_used_once {
+            true => lambda.size_within(AT_ITS_ONLY_USE),
+            false => lambda.size_within(WHERE_SOMETHING_IS_KNOWN).filter(|_| thunks(lambda) <= MOST_COPIED_THUNKS),
+        };
         Function {
             arity: lambda.as_lambda().map_or(0, |lambda| lambda.params.len()),
             source: size.map(|_| lambda.clone()),
             size: size.unwrap_or_default(),
+            is_used_once: Cell::new(is_used_once),
             is_always_inlined: size.is_some_and(|size| is_used_once || size <= ANYWHERE),
             ..Function::default()
         }
@@ -58,6 +68,13 @@ impl Function {
     pub fn of_arity(arity: usize) -> Function {
         Function { arity, ..Function::default() }
     }
+}
+
+fn thunks(expr: &Expr) -> usize {
+    let is_thunk = |binding: &&Binding| matches!(binding, Binding::Let(_, value) if !value.is_value());
+    let mut count = 0;
+    expr.walk(&mut |part| count += part.bindings.iter().filter(is_thunk).count());
+    count
 }
 
 impl From<Function> for Meaning {
@@ -127,7 +144,13 @@ impl Simplifier<'_> {
             }
             (None, None) => return None,
         };
-        self.fuel = self.fuel.checked_sub(size)?;
+        if function.is_used_once.take() {
+            self.largest += size;
+        } else if size <= A_SINGLE_STEP {
+            self.fuel = self.fuel.checked_sub(1)?;
+        } else {
+            self.room = self.room.checked_sub(size)?;
+        }
         Some(source)
     }
 

@@ -25,7 +25,8 @@ pub fn simplify(program: &mut Program) {
                 definitions[global].body.as_lambda().map_or(Meaning::Unknown, Function::opaque);
         }
         for &global in &members {
-            let mut body = simplifier.run(take(&mut definitions[global].body));
+            let mut body = simplifier.run(take(&mut definitions[global].body), definitions[global].largest);
+            definitions[global].largest = simplifier.largest;
             for (part, is_local_loop) in float_parts(global, &mut body, definitions) {
                 simplifier.learn(part, &definitions[part], is_recursive || is_local_loop, false);
             }
@@ -85,7 +86,7 @@ fn float_parts(
         globals.insert(var.into(), Atom::Global(definitions.next_key()));
         rename(&mut value, &globals);
         let name = definitions[owner].name.clone();
-        parts.push((definitions.push(Definition { name, body: value, arithmetic: None }), is_recursive));
+        parts.push((definitions.push(Definition::new(name, value)), is_recursive));
     }
     if !parts.is_empty() {
         rename(body, &globals);

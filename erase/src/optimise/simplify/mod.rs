@@ -30,9 +30,8 @@ use crate::ir::{Atom, Attempt, Binding, Expr, Global, Tail, Try, Var, Variables,
 /// A walk finds most of what the walk before it uncovered, and few programs need more than three.
 const MOST_WALKS: usize = 8;
 
-/// How much inlining may add to an expression. This is what stops it on `(\x. x x) (\x. x x)`.
-const BASE_FUEL: usize = 1500;
-const FUEL_PER_STEP: usize = 3;
+/// The copies that one walk may make of functions that add nothing. This stops it on `(\x. x x) (\x. x x)`.
+const SPARE_FUEL: usize = 200;
 
 /// What is known of a variable or a definition.
 #[derive(Clone, Default)]
@@ -55,6 +54,9 @@ pub struct Simplifier<'a> {
     globals: SecondaryMap<Global, Meaning>,
     /// The bindings of the expressions that are being built, the innermost last.
     bindings: Vec<Binding>,
+    /// The size that the expression may reach, and how much of that is left in this walk.
+    largest: usize,
+    room: usize,
     fuel: usize,
     has_progressed: bool,
 }
@@ -67,16 +69,20 @@ impl<'a> Simplifier<'a> {
             locals: SecondaryMap::new(),
             globals: SecondaryMap::new(),
             bindings: Vec::new(),
+            largest: 0,
+            room: 0,
             fuel: 0,
             has_progressed: false,
         }
     }
 
-    /// Simplifies a closed expression until nothing more is found.
-    pub fn run(&mut self, mut expr: Expr) -> Expr {
-        self.fuel = BASE_FUEL + FUEL_PER_STEP * expr.size_within(usize::MAX).unwrap_or_default();
+    /// Simplifies a closed expression until nothing more is found. Inlining may grow it to `largest`.
+    pub fn run(&mut self, mut expr: Expr, largest: usize) -> Expr {
+        self.largest = largest;
         self.occurrences.count(&mut expr);
         for _ in 0..MOST_WALKS {
+            let size = expr.size();
+            (self.room, self.fuel) = (self.largest.saturating_sub(size), SPARE_FUEL + size);
             self.has_progressed = false;
             expr = self.block(expr, Context::default());
             self.occurrences.count(&mut expr);
