@@ -14,8 +14,7 @@ const GAP: &str = "...";
 
 pub fn test(page: &Path) {
     let sandbox = Sandbox::new();
-    let directories = ["examples", "bench", "lib"].map(repository).into_iter().filter(|directory| directory.exists());
-    for file in directories.flat_map(|directory| files_below(&directory, "pi")) {
+    for file in ["examples", "bench", "lib"].map(|directory| files_below(&repository(directory), "pi")).concat() {
         sandbox.write(file.strip_prefix(repository("")).unwrap(), fs::read(&file).unwrap());
     }
     let text = fs::read_to_string(page).unwrap();

@@ -17,7 +17,7 @@ fn main() {
     let mut programs = [sources("tests/programs"), sources("examples")].concat();
     programs.retain(|path| !path.starts_with(repository("tests/programs/lib")));
     let mut pages = files_below(&repository("docs"), "md");
-    pages.extend(Some(repository("README.md")).filter(|readme| readme.exists()));
+    pages.push(repository("README.md"));
 
     let trials = trials(programs, programs::test)
         .chain(trials(sources("tests/mistakes"), mistakes::test))

@@ -36,7 +36,7 @@ first : [n : Nat] -> Vec Bool (Succ n) -> Bool
 first = \\[n] v. case v of VCons [m] x rest -> x
 two : [X : Type] -> X -> (X -> X) -> X
 two = \\[X] z s. s (s z)";
-    let lines = crosscheck(text, &["--json"]).succeeds().json_lines();
+    let lines = crosscheck(text, &["--json", "--timeout", "60"]).succeeds().json_lines();
     let tried = expressions(&lines);
     for start in ["three", "both ", "size [Nat] (Cons ", "image ", "first [", "two"] {
         assert!(tried.iter().any(|expression| expression.starts_with(start)), "no {start} in {tried:#?}");
@@ -48,7 +48,7 @@ two = \\[X] z s. s (s z)";
 #[test]
 fn each_expression_shown_can_be_run_by_hand() {
     let sandbox = Sandbox::with_base();
-    let lines = sandbox.pifc(["crosscheck", "Base.pi", "--json", "-e", "minus", "-e", "map"]).run().json_lines();
+    let lines = sandbox.pifc(["crosscheck", "Base.pi", "--json", "--timeout", "60", "-e", "minus", "-e", "map"]).run().json_lines();
     assert!(lines.len() > 4);
     for (line, expression) in lines.iter().zip(expressions(&lines)) {
         let value = line["runs"]["interpreter"]["text"].as_str().unwrap();
