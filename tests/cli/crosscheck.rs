@@ -48,7 +48,10 @@ two = \\[X] z s. s (s z)";
 #[test]
 fn each_expression_shown_can_be_run_by_hand() {
     let sandbox = Sandbox::with_base();
-    let lines = sandbox.pifc(["crosscheck", "Base.pi", "--json", "--timeout", "60", "-e", "minus", "-e", "map"]).run().json_lines();
+    let lines = sandbox
+        .pifc(["crosscheck", "Base.pi", "--json", "--timeout", "60", "-e", "minus", "-e", "map"])
+        .run()
+        .json_lines();
     assert!(lines.len() > 4);
     for (line, expression) in lines.iter().zip(expressions(&lines)) {
         let value = line["runs"]["interpreter"]["text"].as_str().unwrap();

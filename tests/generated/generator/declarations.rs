@@ -37,7 +37,7 @@ impl Generator {
         let mut body = self.term(&result, 14);
         if self.features.prints_functions {
             // Only a function that is printed shows whether the work in front of its lambda is still done.
-            let ty = self.function_type();
+            let ty = if self.one_in(3) { Ty::new("Staged", []) } else { self.function_type() };
             (body, result) = (format!("({},\n    {body})", self.term(&ty, 4)), Ty::new("*", [ty, result]));
         }
         for call in calls.iter().rev().take(3) {
