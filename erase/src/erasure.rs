@@ -70,15 +70,18 @@ impl Eraser<'_> {
     }
 
     fn definition(&mut self, source: &core::Global, global: Global) {
-        let body = source.body.as_ref().map_or_else(Expr::default, |body| self.expr(body));
+        let mut term = source.body.as_ref();
+        // In `f = fix self. ...` the variable is only another name for `f`.
+        if let Some(Term::Fix { body, .. }) = term.map(|term| &**term) {
+            self.scope.push(Atom::Global(global));
+            term = Some(body);
+        }
+        let body = term.map_or_else(Expr::default, |term| self.expr(term));
+        self.scope.clear();
         let definition = &mut self.program.definitions[global];
         *definition = Definition::written(source.name.clone(), body);
-        definition.arithmetic = source.arithmetic.map(|known| Arithmetic {
-            op: known.op,
-            swapped: known.swapped,
-            law: None,
-            general: None,
-        });
+        definition.arithmetic =
+            source.arithmetic.map(|known| Arithmetic { op: known.op, swapped: known.swapped, general: None });
     }
 
     fn expr(&mut self, term: &Rc<Term>) -> Expr {

@@ -1,5 +1,6 @@
 //! Proves that a definition over two numbers computes a familiar operation.
 
+mod iteration;
 mod polynomial;
 mod proof;
 mod symbolic;

@@ -127,12 +127,20 @@ impl Program {
     }
 
     fn sample(&self, subject: GlobalId, args: &[Polynomial]) -> Option<Value> {
-        Run { program: self, subject, hypothesis: None, assumed: Vec::new(), fuel: SAMPLE_FUEL }.call(args).ok()
+        Run { program: self, subject, hypothesis: None, assumed: Vec::new(), fuel: SAMPLE_FUEL, iteration: None }
+            .call(args)
+            .ok()
     }
 
     fn prove(&self, subject: GlobalId, guess: Rc<Meaning>, arity: usize) -> bool {
-        let mut run =
-            Run { program: self, subject, hypothesis: Some(guess.clone()), assumed: Vec::new(), fuel: PROOF_FUEL };
+        let mut run = Run {
+            program: self,
+            subject,
+            hypothesis: Some(guess.clone()),
+            assumed: Vec::new(),
+            fuel: PROOF_FUEL,
+            iteration: None,
+        };
         // A measure is the sum of some of the arguments, given as a set of bits.
         let mut measures: Vec<usize> = (1..1 << arity).collect();
         let mut regions = vec![((0..arity).map(Polynomial::variable).collect::<Vec<_>>(), 0)];

@@ -6,6 +6,7 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use super::iteration::Iteration;
 use super::polynomial::Polynomial;
 use super::{Arithmetic, Operation};
 use crate::memory::with_stack;
@@ -27,7 +28,7 @@ pub enum Blocked {
     GaveUp,
 }
 
-type Env = crate::env::Env<Value>;
+pub type Env = crate::env::Env<Value>;
 pub type Outcome<T> = Result<T, Blocked>;
 
 #[derive(Clone, Default)]
@@ -50,6 +51,7 @@ pub struct Run<'a> {
     /// The arguments of each call that was assumed.
     pub assumed: Vec<Vec<Polynomial>>,
     pub fuel: u32,
+    pub iteration: Option<Iteration>,
 }
 
 impl Meaning {
@@ -92,16 +94,31 @@ impl Run<'_> {
     /// Unfolds the subject once, on `args`.
     pub fn call(&mut self, args: &[Polynomial]) -> Outcome<Value> {
         let mut body = self.program[self.subject].body.as_ref().ok_or(Blocked::GaveUp)?;
-        let mut env = Env::EMPTY;
-        // In `f = fix self. ...` the variable is another name for the subject.
-        while let Term::Fix { body: inner, .. } | Term::Annotated { term: inner, .. } = &**body {
-            if let Term::Fix { .. } = **body {
-                env.push(delay(&Rc::new(Term::Global(self.subject)), &Env::EMPTY));
-            }
-            body = inner;
+        let (mut env, mut taken) = (Env::EMPTY, 0);
+        loop {
+            body = match &**body {
+                Term::Annotated { term, .. } => term,
+                Term::Lam { body, .. } if taken < args.len() => {
+                    env.push(Value::Number(args[taken].clone()));
+                    taken += 1;
+                    body
+                }
+                // In `f = \m. fix self. ...` the variable is another name for `f m`.
+                Term::Fix { body, .. } if taken < args.len() && self.hypothesis.is_some() => {
+                    env.push(
+                        self.hypothesis
+                            .clone()
+                            .map_or(Value::Unknown, |it| Value::Known(it, true, args[..taken].to_vec())),
+                    );
+                    body
+                }
+                _ => break,
+            };
         }
+        let is_plain = taken == args.len() && env.len() as usize == taken && matches!(**body, Term::App { .. });
+        self.iteration = is_plain.then(|| Iteration { call: body.clone(), args: args.to_vec() });
         let function = self.evaluate(body, &env)?;
-        args.iter().try_fold(function, |function, arg| self.apply(function, Value::Number(arg.clone())))
+        args[taken..].iter().try_fold(function, |function, arg| self.apply(function, Value::Number(arg.clone())))
     }
 
     fn evaluate(&mut self, term: &Rc<Term>, env: &Env) -> Outcome<Value> {
@@ -111,6 +128,9 @@ impl Run<'_> {
             Term::Global(global) => self.global(*global),
             Term::Lam { body, .. } => Ok(Value::Function(body.clone(), env.clone())),
             Term::App { function, arg, .. } => {
+                if let Some(result) = self.fold(term, env)? {
+                    return Ok(result);
+                }
                 let function = self.evaluate(function, env)?;
                 self.apply(function, delay(&arg.term, env))
             }
@@ -178,7 +198,7 @@ impl Run<'_> {
         Ok(result.get_or_init(|| value).clone())
     }
 
-    fn number(&mut self, value: &Value) -> Outcome<Polynomial> {
+    pub fn number(&mut self, value: &Value) -> Outcome<Polynomial> {
         match self.force(value)? {
             Value::Number(number) => Ok(number),
             _ => Err(Blocked::GaveUp),
@@ -197,7 +217,7 @@ impl Value {
     }
 }
 
-fn delay(term: &Rc<Term>, env: &Env) -> Value {
+pub fn delay(term: &Rc<Term>, env: &Env) -> Value {
     Value::Thunk(Rc::new((term.clone(), env.clone(), OnceCell::new())))
 }
 

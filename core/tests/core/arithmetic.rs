@@ -15,6 +15,8 @@ mult : Nat -> Nat -> Nat
 mult = \m n. case m of { Zero -> 0 ; Succ k -> plus n (mult k n) }
 addProduct : Nat -> Nat -> Nat -> Nat
 addProduct = \m n sum. case m of { Zero -> sum ; Succ k -> addProduct k n (plus sum n) }
+iterate : [A : Type] -> A -> (A -> A) -> Nat -> A
+iterate = \[A] z s n. case n of { Zero -> z ; Succ k -> s (iterate [A] z s k) }
 ";
 
 fn recognise(result: &str, body: &str) -> Option<(Operation, bool)> {
@@ -41,6 +43,10 @@ fn recognises_operations_in_many_styles() {
         (r"\m n. case m of { 0 -> n ; 1 -> Succ n ; Succ (Succ k) -> Succ (Succ (f k n)) }", Add, false),
         (r"fix go. \m n. case m of { Zero -> n ; Succ k -> Succ (go k n) }", Add, false),
         ("plus", Add, false),
+        (r"\m. fix go. \n. case n of { Zero -> m ; Succ k -> Succ (go k) }", Add, false),
+        (r"\m n. iterate [Nat] n (\k. Succ k) m", Add, false),
+        (r"\m n. iterate [Nat] 0 (plus m) n", Multiply, false),
+        (r"\m n. iterate [Nat] m pred n", Subtract, false),
         (r"\m n. case n of { Zero -> 0 ; Succ j -> plus (f m j) m }", Multiply, false),
         (r"\m n. addProduct m n 0", Multiply, false),
         (r"\m n. case n of { Zero -> m ; Succ j -> f (pred m) j }", Subtract, false),
@@ -88,6 +94,9 @@ fn rejects_near_misses() {
         r"\m n. case m of { 500 -> n ; _ -> plus m n }",
         r"\m n. if le 1000000 m then 0 else plus m n",
         r"\m n. if le (mult n n) m then 0 else mult m n",
+        r"\m n. iterate [Nat] n (\k. if le 1000 m then k else Succ k) m",
+        r"\m n. iterate [Nat] n (\k. if le 1000 k then k else Succ k) m",
+        r"\m n. iterate [Nat] (if le 1000 m then 0 else n) (\k. Succ k) m",
         &by_cases(["0", "0", "0", "Succ (Succ (f k j))"]),
         &by_cases(["1", "0", "m", "f k j"]),
     ];

@@ -42,6 +42,7 @@ pub(crate) struct Definition {
     pub name: Name,
     pub body: Expr,
     pub arithmetic: Option<Arithmetic>,
+    pub law: Option<Law>,
     /// The size to which inlining may grow the body. Without it, a product of Church numerals would be spelled out.
     pub largest: usize,
 }
@@ -51,7 +52,6 @@ pub(crate) struct Definition {
 pub(crate) struct Arithmetic {
     pub op: Operation,
     pub swapped: bool,
-    pub law: Option<Law>,
     /// Where this definition covers only some operands, the one that covers all.
     pub general: Option<Global>,
 }
@@ -65,7 +65,7 @@ pub(crate) enum Law {
     LiftBoth,
     /// `f (Succ x) y = Succ (f x y)` and `f 0 y = y`, where `x` is the argument at this position.
     Lift(usize),
-    /// `f (Succ x) y = f x (Succ y)`, where `x` is the argument at this position.
+    /// `f (Succ x) y = f x (Succ y)` and `f 0 y = y`, likewise.
     Shift(usize),
 }
 
@@ -212,12 +212,12 @@ impl Default for Tail {
 impl Definition {
     /// A definition that a pass has made.
     pub fn new(name: Name, body: Expr) -> Definition {
-        Definition { name, largest: body.size() + ROOM_IF_DERIVED, body, arithmetic: None }
+        Definition { name, largest: body.size() + ROOM_IF_DERIVED, body, arithmetic: None, law: None }
     }
 
     /// A definition that the user wrote.
     pub fn written(name: Name, body: Expr) -> Definition {
-        Definition { name, largest: 3 * body.size() + ROOM_IF_WRITTEN, body, arithmetic: None }
+        Definition { name, largest: 3 * body.size() + ROOM_IF_WRITTEN, body, arithmetic: None, law: None }
     }
 }
 
@@ -261,7 +261,7 @@ impl Variables {
     }
 
     pub fn like(&mut self, var: Var) -> Var {
-        self.0.push(self.0[var].clone())
+        self.0.push(self.0.get(var).cloned().flatten())
     }
 
     pub fn name(&self, var: Var) -> &str {

@@ -45,9 +45,9 @@ pub const ALL_PASSES: &[Pass] = &[
     Pass { name: "saturate calls", run: saturate::saturate_calls },
     LIFT_LAMBDAS,
     SIMPLIFY,
-    DROP_PARAMETERS,
     // Take the laziness out of those loops, and put their numbers in machine words.
     Pass { name: "study arithmetic", run: arithmetic::study_arithmetic },
+    DROP_PARAMETERS,
     SINK_BINDINGS,
     SIMPLIFY,
     Pass { name: "evaluate early", run: strictness::evaluate_early },

@@ -5,7 +5,8 @@ use std::mem::{replace, take};
 use pifc_core::arithmetic::Operation;
 
 use crate::ir::{
-    Arithmetic, Atom, Attempt, Binding, Branch, Expr, Global, Lambda, Law, Pattern, Program, Stop, Tail, Var, Variables,
+    Arithmetic, Atom, Attempt, Binding, Branch, Definition, Expr, Global, Lambda, Law, Pattern, Program, Stop, Tail,
+    Var, Variables,
 };
 
 /// Stands for a sum or a product that fits in no word: this many `Succ`s, and then a stop. It is larger than any
@@ -16,10 +17,12 @@ pub fn expand_arithmetic(program: &mut Program) {
     for global in program.reachable() {
         let mut body = program.take_body(global);
         expand_calls(&mut body, program);
-        if let (Some(arithmetic), Some(lambda)) = (program.definitions[global].arithmetic, body.as_lambda_mut())
-            && lambda.params.len() == 2
-        {
-            Shortcuts { global, arithmetic, variables: &mut program.variables }.put_before(lambda);
+        let Definition { arithmetic, law, .. } = program.definitions[global];
+        let shortcuts = Shortcuts { global, variables: &mut program.variables };
+        match (body.as_lambda_mut().filter(|lambda| lambda.params.len() == 2), arithmetic) {
+            (Some(lambda), Some(arithmetic)) => shortcuts.put_before(lambda, arithmetic, law),
+            (Some(lambda), None) if law == Some(Law::Cancel) => shortcuts.cancel_words(lambda),
+            _ => {}
         }
         program.definitions[global].body = body;
     }
@@ -48,30 +51,52 @@ fn compute_or(arithmetic: Arithmetic, [first, second]: [Atom; 2], failure: Expr,
 
 struct Shortcuts<'a> {
     global: Global,
-    arithmetic: Arithmetic,
     variables: &'a mut Variables,
 }
 
 impl Shortcuts<'_> {
     /// The body is reached only if the operands, once settled, are not two words, and no law applies to them.
-    fn put_before(mut self, lambda: &mut Lambda) {
+    fn put_before(mut self, lambda: &mut Lambda, arithmetic: Arithmetic, law: Option<Law>) {
         let settled = replace(&mut lambda.params, self.variables.several(2));
         let args = [settled[0].into(), settled[1].into()];
         let written = self.variables.named(&"written".into());
 
-        let mut tail =
-            self.arithmetic.law.map_or(Tail::Jump(written, Vec::new()), |law| self.use_law(law, args, written));
-        if matches!(self.arithmetic.op, Operation::Add | Operation::Multiply) {
+        let mut tail = law.map_or(Tail::Jump(written, Vec::new()), |law| self.use_law(law, args, written));
+        if matches!(arithmetic.op, Operation::Add | Operation::Multiply) {
             let stop = self.variables.fresh();
             let beyond = Tail::Succ([Atom::Number(BEYOND_NUMERALS), stop.into()]);
             tail = self.if_words(args, Expr::with(Binding::Let(stop, Tail::Stop(Stop::Overflow).into()), beyond), tail);
         }
         let join = Binding::Join(written, Lambda { params: Vec::new(), body: take(&mut lambda.body) });
-        lambda.body = Expr::with(join, compute_or(self.arithmetic, args, tail.into(), self.variables));
+        lambda.body = Expr::with(join, compute_or(arithmetic, args, tail.into(), self.variables));
         for (&param, var) in lambda.params.iter().zip(settled) {
             let body = take(&mut lambda.body);
             lambda.body = Tail::attempt(Attempt::Settle, vec![param.into()], vec![var], body, Expr::default()).into();
         }
+    }
+
+    /// For a function such as a three-way comparison, which has no machine operation: on two words, the body starts
+    /// with one of them zero.
+    fn cancel_words(self, lambda: &mut Lambda) {
+        let [given, words, rests] = [(); 3].map(|()| self.variables.several(2));
+        let written = self.variables.named(&"written".into());
+        let mut tail = Tail::Jump(written, Atom::all(&rests));
+        for at in 0..2 {
+            let operands = Atom::all(&[words[at], words[1 - at]]);
+            tail =
+                Tail::attempt(Attempt::Compute(Operation::Subtract), operands, vec![rests[at]], tail, Expr::default());
+        }
+        for at in 0..2 {
+            tail = Tail::attempt(
+                Attempt::Word,
+                vec![given[at].into()],
+                vec![words[at]],
+                tail,
+                Tail::Jump(written, Atom::all(&given)),
+            );
+        }
+        let handler = Lambda { params: replace(&mut lambda.params, given), body: take(&mut lambda.body) };
+        lambda.body = Expr::with(Binding::Join(written, handler), tail);
     }
 
     fn use_law(&mut self, law: Law, args: [Atom; 2], written: Var) -> Tail {

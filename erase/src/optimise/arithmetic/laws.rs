@@ -1,8 +1,9 @@
 //! Finds how an arithmetic definition treats operands that are only partly known, by simplifying it on such operands.
 
+use pifc_core::arithmetic::Operation;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::{Arithmetic, Atom, Binding, Branch, Expr, Global, Law, Pattern, Program, Tail, Var};
+use crate::ir::{Arithmetic, Atom, Binding, Branch, Expr, Global, Law, Pattern, Program, Tail, Var, Variables};
 use crate::optimise::simplify::Simplifier;
 
 /// The definition gives `answer`, without a look at its other argument, when the argument at `position` is zero.
@@ -14,20 +15,52 @@ struct ZeroCase {
     otherwise: Global,
 }
 
+/// A definition that the checker has not recognised is studied only up to this size.
+const LARGEST_UNRECOGNISED: usize = 40;
+
 pub fn study_arithmetic(program: &mut Program) {
     let globals = program.reachable();
     let mut zero_cases = FxHashMap::default();
     for &global in &globals {
-        let is_binary = program.function(global).is_some_and(|lambda| lambda.params.len() == 2);
-        if let Some(arithmetic) = program.definitions[global].arithmetic.filter(|_| is_binary) {
-            let law = find_law(program, global);
-            program.definitions[global].arithmetic = Some(Arithmetic { law, ..arithmetic });
-            zero_cases.extend(find_zero_case(program, global, arithmetic).map(|found| (global, found)));
+        let definition = &program.definitions[global];
+        let is_binary = definition.body.as_lambda().is_some_and(|lambda| lambda.params.len() == 2);
+        let is_small_loop = || {
+            definition.body.size_within(LARGEST_UNRECOGNISED).is_some() && program.references(global).contains(&global)
+        };
+        if !is_binary || !(definition.arithmetic.is_some() || is_small_loop()) {
+            continue;
         }
+        let law = find_law(program, global);
+        let arithmetic = definition.arithmetic.or_else(|| recognise(program, global, law));
+        (program.definitions[global].law, program.definitions[global].arithmetic) = (law, arithmetic);
+        zero_cases
+            .extend(arithmetic.and_then(|known| find_zero_case(program, global, known)).map(|found| (global, found)));
     }
     for global in globals {
         test_for_zero_first(program, global, &zero_cases);
     }
+}
+
+/// Sums and products that appear only after specialisation, as when `plus` is written with an iterator.
+fn recognise(program: &Program, global: Global, law: Option<Law>) -> Option<Arithmetic> {
+    let is_sum =
+        |function: Global| program.definitions[function].arithmetic.is_some_and(|known| known.op == Operation::Add);
+    let multiplies_by = |position: usize| {
+        let (args, step) = probe(program, global, only(position, Given::Succ));
+        let (Some((rest, value)), Tail::Apply(Atom::Global(callee), terms)) = (only_let(&step), &step.tail) else {
+            return false;
+        };
+        let expected = [args[1 - position], rest.into()];
+        let adds_other = is_sum(*callee) && terms.len() == 2 && expected.iter().all(|term| terms.contains(term));
+        adds_other
+            && is_call(value, global, args)
+            && probe(program, global, only(position, Given::Zero)).1.as_atom() == Some(Atom::ZERO)
+    };
+    let op = match law {
+        Some(Law::Lift(_) | Law::Shift(_)) => Operation::Add,
+        _ => (0..2).any(multiplies_by).then_some(Operation::Multiply)?,
+    };
+    Some(Arithmetic { op, swapped: false, general: None })
 }
 
 /// What is known of an argument.
@@ -39,8 +72,9 @@ enum Given {
 }
 
 /// The definition applied to `x` or `0` or `Succ x`, and likewise for `y`, as a simplified expression in `x` and `y`.
-fn probe(program: &mut Program, global: Global, given: [Given; 2]) -> ([Atom; 2], Expr) {
-    let variables = &mut program.variables;
+fn probe(program: &Program, global: Global, given: [Given; 2]) -> ([Atom; 2], Expr) {
+    // Variables of its own keep the simplifier's tables small.
+    let variables = &mut Variables::default();
     let (unknowns, args, function) = (variables.several(2), variables.several(2), variables.fresh());
     let mut bindings = vec![Binding::Let(function, program.definitions[global].body.copy(variables))];
     bindings.extend((0..2).map(|position| {
@@ -60,8 +94,12 @@ fn only(position: usize, given: Given) -> [Given; 2] {
     [0, 1].map(|other| if other == position { given } else { Given::Nothing })
 }
 
-fn find_law(program: &mut Program, global: Global) -> Option<Law> {
-    let is_call = |tail: &Tail, args: [Atom; 2]| matches!(tail, Tail::Apply(callee, given) if *callee == Atom::Global(global) && *given == args);
+fn is_call(tail: &Tail, global: Global, args: [Atom; 2]) -> bool {
+    matches!(tail, Tail::Apply(callee, given) if *callee == Atom::Global(global) && *given == args)
+}
+
+fn find_law(program: &Program, global: Global) -> Option<Law> {
+    let is_call = |tail: &Tail, args| is_call(tail, global, args);
     let is_succ = |tail: &Tail, rest: Atom| matches!(tail, Tail::Succ(parts) if *parts == [Atom::ONE, rest]);
     let is_succ_of_call = |expr: &Expr, args| {
         only_let(expr).is_some_and(|(var, value)| is_call(value, args) && is_succ(&expr.tail, var.into()))
@@ -74,7 +112,8 @@ fn find_law(program: &mut Program, global: Global) -> Option<Law> {
         if zero_is_unit && is_succ_of_call(&step, args) {
             return Some(Law::Lift(position));
         }
-        if let Some((var, value)) = only_let(&step)
+        if zero_is_unit
+            && let Some((var, value)) = only_let(&step)
             && is_succ(value, std::mem::replace(&mut args[1 - position], var.into()))
             && is_call(&step.tail, args)
         {

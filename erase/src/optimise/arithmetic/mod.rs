@@ -1,4 +1,4 @@
-//! Machine arithmetic for the definitions that the checker has proved to compute it on numerals.
+//! Machine arithmetic for the definitions that have been proved to compute it on numerals.
 //!
 //! That proof says nothing of an operand that is not all there, as in `isZero (plus 1 loop)`. So a call takes the
 //! machine operation only if both operands are words, and otherwise runs the definition that the user wrote.
