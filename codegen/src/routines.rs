@@ -10,7 +10,7 @@ use pifc_erase::closures::{self, Operand, Var};
 use pifc_runtime::layout::{self, Info, Kind, MAX_CLOSURE_ARITY, NUMBER_TAG, SUCCESSOR_TAG, TAG_BITS, WORD_BYTES};
 
 use crate::emit::{Callee, Emitter};
-use crate::symbols::{Import, Mould, own_signature, signature};
+use crate::symbols::{Import, Mould, THUNK_PARAMETERS, own_signature, signature};
 use crate::unit::Unit;
 use crate::{Error, tables};
 
@@ -64,9 +64,8 @@ impl Routine {
         match self {
             Routine::Main => signature(foreign, 2, 0),
             Routine::Enter => signature(foreign, 4, 1),
-            Routine::Collect | Routine::Evaluate | Routine::Shorten | Routine::Link | Routine::BlackHole => {
-                own_signature(1)
-            }
+            Routine::Collect | Routine::Evaluate | Routine::Shorten => own_signature(1),
+            Routine::Link | Routine::BlackHole => own_signature(THUNK_PARAMETERS),
             Routine::Total | Routine::Become | Routine::Type | Routine::Stuck => own_signature(2),
             Routine::Apply(count) | Routine::Partial { missing: count, .. } => own_signature(count + 1),
         }
@@ -99,7 +98,7 @@ fn define(code: &mut Emitter, routine: Routine) {
         Routine::Enter => enter(code, &params),
         Routine::Collect => collect(code, params[0]),
         Routine::Evaluate => {
-            let value = code.evaluate(params[0], &[]);
+            let value = code.evaluate(params[0], false, &[]);
             code.give(value);
         }
         Routine::Total => total(code, &params),
@@ -117,7 +116,7 @@ fn define(code: &mut Emitter, routine: Routine) {
         }
         Routine::Become => become_other(code, params[0], params[1]),
         Routine::Link => {
-            let value = code.ask_runtime(Import::Follow, &params);
+            let value = code.ask_runtime(Import::Follow, &params[..1]);
             code.give(value);
         }
         Routine::BlackHole => code.stop(Import::SelfDependent, &[]),
@@ -162,7 +161,8 @@ fn become_other(code: &mut Emitter, thunk: Value, other: Value) {
     let linked = code.overwrite(field, other);
     // If the thunk is its own result, this is still the code of a black hole.
     let its_code = code.load(header, offset_of!(Info, code) as i32);
-    code.tail_call(Callee::Indirect(its_code), &[linked]);
+    let only_the_head = code.word(0);
+    code.tail_call(Callee::Indirect(its_code), &[linked, only_the_head]);
 
     code.builder.switch_to_block(follow);
     let value = code.ask_runtime(Import::Follow, &[other]);
@@ -177,7 +177,7 @@ fn total(code: &mut Emitter, params: &[Value]) {
     code.jump(start, params);
     code.builder.switch_to_block(start);
     let [sum, number] = [0, 1].map(|index| code.block_params()[index]);
-    let number = code.evaluate(number, &[]);
+    let number = code.evaluate(number, true, &[]);
     let is_word = code.has_tag(number, NUMBER_TAG);
     code.leave_if(is_word, word, &[]);
 
@@ -198,7 +198,7 @@ fn total(code: &mut Emitter, params: &[Value]) {
 
 fn apply(code: &mut Emitter, args: &[Value], function: Value) {
     let vars = hold(code, args);
-    let function = code.evaluate(function, &vars);
+    let function = code.evaluate(function, false, &vars);
     let args = code.get_all(&operands(&vars));
     let tag = code.tag(function);
     for arity in 1..=MAX_CLOSURE_ARITY {

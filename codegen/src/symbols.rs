@@ -96,7 +96,11 @@ impl Symbols {
             functions.push(declare(
                 &name,
                 Linkage::Local,
-                own_signature(params + usize::from(function.this.is_some())),
+                own_signature(if params == 0 {
+                    THUNK_PARAMETERS
+                } else {
+                    params + usize::from(function.this.is_some())
+                }),
             )?);
         }
         for routine in Routine::all() {
@@ -209,6 +213,9 @@ fn add_info(image: &mut Image, kind: Kind, fields: usize, tag: u64) -> Mould {
     image.write_half(info + offset_of!(Info, kind), kind as u32);
     Mould { info, tag, words: 1 + fields }
 }
+
+/// The code of a thunk takes the thunk, and a flag that is not zero if all of its number is wanted.
+pub const THUNK_PARAMETERS: usize = 2;
 
 /// A closure comes after its arguments. A top-level function can therefore serve as the code of its own closure:
 /// it never looks at the extra register.

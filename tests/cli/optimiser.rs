@@ -37,9 +37,9 @@ main = \\n. mod (fib n) 1000";
 
 #[test]
 fn a_number_that_is_needed_lazily_comes_in_pieces() {
-    let program = format!("{FIB}main : Nat -> Maybe Nat\nmain = \\n. Some (fib n)");
+    let program = format!("{FIB}main : Nat -> Bool\nmain = \\n. atMost 832040 (fib n)");
     // One at a time, each Succ would take a cell and a thunk, several times over.
-    assert!(allocation(&program, "30", "Some 832040") < 8 * 832_040);
+    assert!(allocation(&program, "30", "True") < 8 * 832_040);
 }
 
 #[test]
@@ -96,4 +96,10 @@ main = times (times ten (times ten ten)) (times ten (times ten ten))";
     sandbox.write("Main.pi", program);
     let run = sandbox.pifc(["build", "Main.pi", "--emit", "closures"]).run();
     assert!(run.succeeds().stdout.matches("\nthunk ").count() < 100, "{run}");
+}
+
+#[test]
+fn a_thunk_in_a_list_learns_that_all_of_its_number_is_wanted() {
+    let program = format!("{FIB}main : Nat -> List Nat\nmain = \\n. map [Nat] [Nat] fib (take [Nat] 2 (from n))");
+    assert!(allocation(&program, "25", "Cons 75025 (Cons 121393 Nil)") < 10 * NEXT_TO_NOTHING);
 }

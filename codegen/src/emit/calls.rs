@@ -99,10 +99,11 @@ impl Emitter<'_> {
         })
     }
 
-    pub fn evaluate(&mut self, value: Value, live: &[Var]) -> Value {
+    pub fn evaluate(&mut self, value: Value, is_wanted_in_full: bool, live: &[Var]) -> Value {
         let mut done = self.meeting(live, 1);
         let code = self.unless_evaluated(value, |this, is_ready, result| this.go_to_if(is_ready, &mut done, &[result]));
-        let result = self.call(Callee::Indirect(code), &[value], live);
+        let flag = self.word(is_wanted_in_full.into());
+        let result = self.call(Callee::Indirect(code), &[value, flag], live);
         self.go_to(&mut done, &[result]);
         self.arrive(done)[0]
     }
@@ -117,7 +118,11 @@ impl Emitter<'_> {
     }
 
     /// Offers first the value and then its header as the result, and returns the code of the thunk that is left.
-    fn unless_evaluated(&mut self, value: Value, mut leave_if: impl FnMut(&mut Self, Value, Value)) -> Value {
+    pub(super) fn unless_evaluated(
+        &mut self,
+        value: Value,
+        mut leave_if: impl FnMut(&mut Self, Value, Value),
+    ) -> Value {
         let tag = self.tag(value);
         leave_if(self, tag, value);
         let header = self.header(value, 0);

@@ -47,7 +47,11 @@ enum Exit {
     /// It returns, but a tail call of this function jumps to its first block.
     Loop(FunctionId, Block),
     /// It passes the thunk and its value to the block that updates it.
-    Update(Var, Block),
+    Update {
+        thunk: Var,
+        is_wanted_in_full: Value,
+        block: Block,
+    },
 }
 
 impl<'a> Emitter<'a> {
@@ -90,7 +94,7 @@ impl<'a> Emitter<'a> {
         let function = &self.program.functions[id];
         let mut params = self.block_params();
         if let Some(this) = function.this {
-            let (object, mould) = (params[params.len() - 1], self.symbols.moulds.of(Sort::Code(id)));
+            let (object, mould) = (params[function.params.len()], self.symbols.moulds.of(Sort::Code(id)));
             self.bind(this, object);
             for (index, &var) in function.captured.iter().enumerate() {
                 let field = self.field(object, mould.tag, index);
@@ -98,7 +102,7 @@ impl<'a> Emitter<'a> {
             }
             if function.params.is_empty() {
                 self.black_hole(object);
-                self.exit = Exit::Update(this, self.block(2));
+                self.exit = Exit::Update { thunk: this, is_wanted_in_full: params[1], block: self.block(2) };
             }
         } else {
             let start = self.block(params.len());
@@ -108,7 +112,7 @@ impl<'a> Emitter<'a> {
         }
         function.params.iter().zip(params).for_each(|(&param, value)| self.bind(param, value));
         self.body(&function.body);
-        if let Exit::Update(_, block) = self.exit {
+        if let Exit::Update { block, .. } = self.exit {
             self.builder.switch_to_block(block);
             self.update(self.block_params()[0], self.block_params()[1]);
         }
@@ -156,7 +160,7 @@ impl<'a> Emitter<'a> {
             Step::Total([sum, number]) => self.total(sum, number, live),
             Step::Evaluate(operand) => {
                 let value = self.get(operand);
-                self.evaluate(value, live)
+                self.evaluate(value, false, live)
             }
             Step::Call(..) | Step::Apply(..) => {
                 let (callee, args) = self.prepare_call(step);
@@ -216,7 +220,7 @@ impl<'a> Emitter<'a> {
 
     fn result(&mut self, operand: Operand) {
         let value = self.get(operand);
-        let Exit::Update(thunk, update) = self.exit else { return self.give(value) };
+        let Exit::Update { thunk, block: update, .. } = self.exit else { return self.give(value) };
         let args = [self.get(Operand::Var(thunk)), value];
         if self.program.kind(operand) == Kind::Lazy {
             let is_evaluated = self.tag(value);
@@ -233,7 +237,9 @@ impl<'a> Emitter<'a> {
 
     fn attempt(&mut self, attempt: &'a Try) {
         let operands = self.get_all(&attempt.operands);
-        let (failure, fork) = (attempt.failure.as_ref().map(|_| self.cold_block()), self.places.fork());
+        let is_rare = attempt.attempt != Attempt::WantedInFull;
+        let failure = attempt.failure.as_ref().map(|_| if is_rare { self.cold_block() } else { self.block(0) });
+        let fork = self.places.fork();
         let results = match attempt.attempt {
             Attempt::Compute(op) => {
                 vec![self.compute(op, [attempt.operands[0], attempt.operands[1]], attempt.results[0], failure)]
@@ -246,6 +252,11 @@ impl<'a> Emitter<'a> {
             }
             Attempt::Fuel(fuel) => {
                 self.fuel(fuel, failure);
+                Vec::new()
+            }
+            Attempt::WantedInFull => {
+                let Exit::Update { is_wanted_in_full, .. } = self.exit else { unreachable!("only a thunk asks") };
+                self.leave_unless(is_wanted_in_full, failure.expect("it may always fail"));
                 Vec::new()
             }
             Attempt::Settle => vec![self.settle(operands[0])],

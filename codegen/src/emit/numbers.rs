@@ -87,11 +87,7 @@ impl Emitter<'_> {
         let comparison = match op {
             Operation::Add => return self.add([left, right], overflow),
             Operation::Multiply => return self.multiply([left, right], overflow.expect("a product may overflow")),
-            Operation::Subtract => {
-                let larger = self.builder.ins().umax(left, right);
-                let difference = self.builder.ins().isub(larger, right);
-                return self.plus(difference, NUMBER_TAG as i64);
-            }
+            Operation::Subtract => return self.subtract([left, right]),
             Operation::Minimum => return self.builder.ins().umin(left, right),
             Operation::Maximum => return self.builder.ins().umax(left, right),
             Operation::Equal => IntCC::Equal,
@@ -112,6 +108,21 @@ impl Emitter<'_> {
         sum
     }
 
+    /// A branch is quicker than a conditional move, since most subtractions follow a comparison that rules zero out.
+    fn subtract(&mut self, [left, right]: [Value; 2]) -> Value {
+        let (done, below) = (self.block(1), self.cold_block());
+        let is_below = self.builder.ins().icmp(IntCC::UnsignedLessThan, left, right);
+        self.leave_if(is_below, below, &[]);
+        let untagged = self.plus(right, -(NUMBER_TAG as i64));
+        let difference = self.builder.ins().isub(left, untagged);
+        self.jump(done, &[difference]);
+        self.builder.switch_to_block(below);
+        let zero = self.word(layout::number(0));
+        self.jump(done, &[zero]);
+        self.builder.switch_to_block(done);
+        self.block_params()[0]
+    }
+
     fn multiply(&mut self, [left, right]: [Value; 2], overflow: Block) -> Value {
         let (plain, scaled) =
             (self.builder.ins().ushr_imm_u(left, i64::from(TAG_BITS)), self.plus(right, -(NUMBER_TAG as i64)));
@@ -122,10 +133,16 @@ impl Emitter<'_> {
         product
     }
 
+    /// Only a cell needs the runtime.
     pub(super) fn settle(&mut self, number: Value) -> Value {
-        let (done, is_word) = (self.block(1), self.has_tag(number, NUMBER_TAG));
-        self.leave_if(is_word, done, &[number]);
-        let settled = self.ask_runtime(Import::Settle, &[number]);
+        let (done, evaluated) = (self.block(1), self.block(1));
+        self.unless_evaluated(number, |this, is_ready, value| this.leave_if(is_ready, evaluated, &[value]));
+        self.jump(done, &[number]);
+        self.builder.switch_to_block(evaluated);
+        let value = self.block_params()[0];
+        let is_word = self.has_tag(value, NUMBER_TAG);
+        self.leave_if(is_word, done, &[value]);
+        let settled = self.ask_runtime(Import::Settle, &[value]);
         self.jump(done, &[settled]);
         self.builder.switch_to_block(done);
         self.block_params()[0]

@@ -220,6 +220,9 @@ impl<'a> Converter<'a> {
     }
 
     fn attempt(&mut self, attempt: &'a ir::Try, to: To) -> End {
+        if attempt.attempt == Attempt::WantedInFull && !matches!(to, To::Update) {
+            return deeper(|| self.expr(&attempt.failure, to));
+        }
         let (operands, may_fail) = (self.operands(&attempt.operands), self.kinds.may_fail(attempt));
         if matches!(attempt.attempt, Attempt::Peek | Attempt::Word) && !may_fail {
             self.aliases[attempt.results[0]] = Some(operands[0]);

@@ -104,7 +104,7 @@ impl<'a> Kinds<'a> {
             Attempt::Peek => worst == Kind::Lazy,
             Attempt::Word => worst > Kind::Word,
             Attempt::Settle | Attempt::Fuel(Fuel::Refill | Fuel::Forfeit) => false,
-            Attempt::Split | Attempt::Fuel(Fuel::Spare | Fuel::Spend) => true,
+            Attempt::Split | Attempt::WantedInFull | Attempt::Fuel(Fuel::Spare | Fuel::Spend) => true,
         }
     }
 
@@ -199,7 +199,7 @@ impl<'a> Kinds<'a> {
         let results: &[Kind] = match attempt.attempt {
             Attempt::Compute(op) if op.is_comparison() => &[Kind::Evaluated],
             Attempt::Compute(_) | Attempt::Word => &[Kind::Word],
-            Attempt::Fuel(_) => &[],
+            Attempt::Fuel(_) | Attempt::WantedInFull => &[],
             Attempt::Peek => &[first.min(Kind::Evaluated)],
             Attempt::Settle => &[first],
             Attempt::Split => &[Kind::Word, rest_of(first)],

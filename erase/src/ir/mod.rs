@@ -179,6 +179,8 @@ pub enum Attempt {
     /// Needs a number in a word, and gives it.
     Word,
     Fuel(Fuel),
+    /// Needs to be in tail position of a thunk whose evaluator wants all of the number. Both arms have the same value.
+    WantedInFull,
 }
 
 /// Uses of the counter that bounds how far a number is computed ahead of need.

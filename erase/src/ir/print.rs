@@ -166,6 +166,7 @@ impl Display for Attempt {
             Attempt::Peek => out.write_str("peek"),
             Attempt::Settle => out.write_str("settle"),
             Attempt::Split => out.write_str("split"),
+            Attempt::WantedInFull => out.write_str("wanted in full"),
             Attempt::Word => out.write_str("word"),
             Attempt::Fuel(fuel) => out.write_str(&format!("{fuel:?}").to_lowercase()),
         }

@@ -92,7 +92,7 @@ impl Verifier<'_> {
                 let expected = match attempt.attempt {
                     Attempt::Compute(_) => (2, 1),
                     Attempt::Peek | Attempt::Settle | Attempt::Word => (1, 1),
-                    Attempt::Fuel(_) => (0, 0),
+                    Attempt::Fuel(_) | Attempt::WantedInFull => (0, 0),
                     Attempt::Split => (1, 2),
                 };
                 require((attempt.operands.len(), attempt.results.len()) == expected, "an attempt is malformed")?;

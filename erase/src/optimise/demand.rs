@@ -11,7 +11,7 @@ use pifc_core::arithmetic::Operation;
 use rustc_hash::FxHashMap;
 
 use crate::interface::Constructor;
-use crate::ir::{Atom, Binding, Case, Expr, Global, Mode, Pattern, Program, Stop, Tail, Var, deeper};
+use crate::ir::{Atom, Attempt, Binding, Case, Expr, Global, Mode, Pattern, Program, Stop, Tail, Var, deeper};
 
 /// Forgetting a need is safe, and keeps the analysis linear.
 const MOST_NEEDS: usize = 48;
@@ -129,6 +129,10 @@ impl Demands {
                 None => self.needs(&[*function], &[Demand::Head]),
             },
             Tail::Case(case) => self.case(program, case, result),
+            Tail::Try(attempt) if attempt.attempt == Attempt::WantedInFull => {
+                self.expr(program, &attempt.success, result);
+                self.expr(program, &attempt.failure, result)
+            }
             Tail::Try(attempt) => {
                 let mut success = self.expr(program, &attempt.success, result);
                 attempt.results.iter().for_each(|&var| _ = success.remove(var));

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod arity;
 mod demand;
+mod in_full;
 mod lift;
 mod localise;
 mod occurrences;
@@ -50,6 +51,7 @@ pub const ALL_PASSES: &[Pass] = &[
     DROP_PARAMETERS,
     SINK_BINDINGS,
     SIMPLIFY,
+    Pass { name: "add full entries", run: in_full::add_full_entries },
     Pass { name: "evaluate early", run: strictness::evaluate_early },
     Pass { name: "expand arithmetic", run: arithmetic::expand_arithmetic },
     DROP_PARAMETERS,

@@ -140,6 +140,9 @@ impl Rewriter<'_> {
                 case.branches.iter_mut().for_each(|branch| branch.body = self.block(take(&mut branch.body), want));
                 Tail::Case(case)
             }
+            (Tail::Try(attempt), Want::Sum(_)) if attempt.attempt == Attempt::WantedInFull => {
+                self.expr(attempt.failure, want)
+            }
             (Tail::Try(mut attempt), _) => {
                 attempt.success = self.block(take(&mut attempt.success), want);
                 attempt.failure = self.block(take(&mut attempt.failure), want);

@@ -4,6 +4,7 @@ use pifc_core::arithmetic::Operation;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::{Arithmetic, Atom, Binding, Branch, Expr, Global, Law, Pattern, Program, Tail, Var, Variables};
+use crate::optimise::demand::{Demand, Demands};
 use crate::optimise::simplify::Simplifier;
 
 /// The definition gives `answer`, without a look at its other argument, when the argument at `position` is zero.
@@ -36,8 +37,9 @@ pub fn study_arithmetic(program: &mut Program) {
         zero_cases
             .extend(arithmetic.and_then(|known| find_zero_case(program, global, known)).map(|found| (global, found)));
     }
-    for global in globals {
-        test_for_zero_first(program, global, &zero_cases);
+    if !zero_cases.is_empty() {
+        let demands = Demands::new(program);
+        globals.into_iter().for_each(|global| test_for_zero_first(program, global, &zero_cases, &demands));
     }
 }
 
@@ -146,8 +148,15 @@ fn find_zero_case(program: &mut Program, global: Global, arithmetic: Arithmetic)
 }
 
 /// `mult n (f x)` does not need `f x` if `n` is zero. Once that is ruled out it does, and so needs no thunk for it.
-fn test_for_zero_first(program: &mut Program, global: Global, zero_cases: &FxHashMap<Global, ZeroCase>) {
-    let mut thunks = FxHashSet::default();
+fn test_for_zero_first(
+    program: &mut Program,
+    global: Global,
+    zero_cases: &FxHashMap<Global, ZeroCase>,
+    demands: &Demands,
+) {
+    let params = program.function(global).into_iter().flat_map(|lambda| &lambda.params);
+    let lazy_params = params.zip(demands.of_call(global, Demand::Head)).filter(|(_, demand)| **demand == Demand::Lazy);
+    let mut thunks: FxHashSet<Atom> = lazy_params.map(|(&param, _)| param.into()).collect();
     program.definitions[global].body.walk_mut(&mut |expr| {
         thunks.extend(expr.bindings.iter().filter_map(|binding| match binding {
             Binding::Let(var, value) if !value.is_value() => Some(Atom::Var(*var)),

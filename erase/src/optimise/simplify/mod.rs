@@ -189,6 +189,9 @@ impl<'a> Simplifier<'a> {
     }
 
     fn attempt(&mut self, attempt: Try, context: Context) -> Tail {
+        if attempt.attempt == Attempt::WantedInFull && context.top().is_some() {
+            return self.expr(attempt.failure, context);
+        }
         let operands = self.atoms(attempt.operands);
         if let Attempt::Compute(op) = attempt.attempt
             && let Some(result) = compute(op, &operands)

@@ -95,6 +95,7 @@ impl<S: Speculator> Rewriter<'_, S> {
             tail @ (Tail::Jump(..) | Tail::Stop(Stop::Unreachable)) => tail.into(),
             Tail::Stop(_) => self.give_up().into(),
             Tail::Case(case) => self.case(*case, done)?,
+            Tail::Try(attempt) if attempt.attempt == Attempt::WantedInFull => self.expr(attempt.failure, done)?,
             Tail::Try(attempt) => self.attempt(*attempt, done)?.into(),
             Tail::Total([sum, number]) => {
                 let (value, word) = (self.fresh(), self.fresh());

@@ -1,0 +1,87 @@
+//! Gives a thunk that would build its number lazily a second body, for when all of that number is wanted.
+//!
+//! Strictness analysis cannot see through a list, so in `sum (map fib xs)` each `fib x` is a thunk that knows nothing
+//! of its consumer. But the consumer knows, and says so when it enters the thunk. The second body is the first under
+//! [`Tail::Total`], which the next pass turns into a loop on words.
+//!
+//! A thunk is black-holed until it is updated, so the second body is wrong for a number whose later `Succ`s depend on
+//! its earlier ones. That takes a value that is defined in terms of itself, and a program with one is left alone.
+
+use std::mem::take;
+
+use cranelift_entity::SecondaryMap;
+
+use crate::ir::{Atom, Attempt, Binding, Expr, Global, Program, Tail, Var, Variables};
+
+const LARGEST_COPY: usize = 40;
+
+pub fn add_full_entries(program: &mut Program) {
+    let components = program.components();
+    let mut is_lazy = SecondaryMap::new();
+    for component in &components {
+        let bodies = || component.members.iter().map(|&global| &program.definitions[global].body);
+        if bodies().any(|body| (component.is_recursive && body.as_lambda().is_none()) || ties_a_knot(body)) {
+            return;
+        }
+        let builds =
+            |body: &Expr| builds_lazily(body.as_lambda().map_or(body, |lambda| &lambda.body), program, &is_lazy);
+        let any_builds = bodies().any(builds);
+        component.members.iter().for_each(|&global| is_lazy[global] = any_builds);
+    }
+    for global in components.into_iter().flat_map(|component| component.members) {
+        let mut thunks = Vec::new();
+        program.definitions[global].body.walk(&mut |expr| {
+            thunks.extend(expr.bindings.iter().filter_map(|binding| match binding {
+                Binding::Let(var, value) if is_candidate(value) && builds_lazily(value, program, &is_lazy) => {
+                    Some(*var)
+                }
+                _ => None,
+            }));
+        });
+        thunks.sort_unstable();
+        add_within(&mut program.definitions[global].body, &thunks, &mut program.variables);
+    }
+}
+
+fn ties_a_knot(expr: &Expr) -> bool {
+    let is_knot = |binding: &Binding| matches!(binding, Binding::Rec(_, value) if value.as_lambda().is_none());
+    let mut found = false;
+    expr.walk(&mut |part| found |= part.bindings.iter().any(is_knot));
+    found
+}
+
+fn is_candidate(value: &Expr) -> bool {
+    !value.is_value() && value.size_within(LARGEST_COPY).is_some()
+}
+
+/// Whether the result may be a `Succ`, a sum or a product around something that has not been evaluated.
+fn builds_lazily(expr: &Expr, program: &Program, is_lazy: &SecondaryMap<Global, bool>) -> bool {
+    let mut builds = match (&expr.tail, program.saturated_call(&expr.tail)) {
+        (Tail::Succ(_), _) => true,
+        (_, Some((callee, lambda, args))) => is_lazy[callee] && args.len() == lambda.params.len(),
+        _ => false,
+    };
+    let scrutinee = if let Tail::Case(case) = &expr.tail { Some(&case.scrutinee) } else { None };
+    expr.run_now(|part| {
+        builds |=
+            !scrutinee.is_some_and(|scrutinee| std::ptr::eq(scrutinee, part)) && builds_lazily(part, program, is_lazy);
+    });
+    builds
+}
+
+fn add_within(expr: &mut Expr, thunks: &[Var], variables: &mut Variables) {
+    // The copies are taken first, so that the thunks inside them get no second bodies of their own.
+    let copy = |binding: &Binding| match binding {
+        Binding::Let(var, value) if thunks.binary_search(var).is_ok() => Some(value.copy(variables)),
+        _ => None,
+    };
+    let copies: Vec<Option<Expr>> = expr.bindings.iter().map(copy).collect();
+    expr.children_mut(|child| add_within(child, thunks, variables));
+    for (binding, copy) in expr.bindings.iter_mut().zip(copies) {
+        if let (Binding::Let(_, value), Some(copy)) = (binding, copy) {
+            let number = variables.fresh();
+            let in_full = Expr::with(Binding::Let(number, copy), Tail::Total([Atom::ZERO, number.into()]));
+            *value = Tail::attempt(Attempt::WantedInFull, Vec::new(), Vec::new(), in_full, take(value)).into();
+        }
+    }
+}
