@@ -98,7 +98,7 @@ fn define(code: &mut Emitter, routine: Routine) {
         Routine::Enter => enter(code, &params),
         Routine::Collect => collect(code, params[0]),
         Routine::Evaluate => {
-            let value = code.evaluate(params[0], false, &[]);
+            let value = code.evaluate(params[0], true, &[]);
             code.give(value);
         }
         Routine::Total => total(code, &params),

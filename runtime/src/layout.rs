@@ -125,7 +125,7 @@ pub type Routine = *const u8;
 pub struct Program {
     /// Calls a routine from C, reading the heap pointer before and writing it back after.
     pub enter: unsafe extern "C" fn(*mut usize, Routine, u64, u64) -> u64,
-    /// Evaluates its first argument.
+    /// Evaluates its first argument for the printer, which will want all of it if it is a number.
     pub evaluate: Routine,
     /// Applies its second argument to its first, which may give a thunk.
     pub apply: Routine,
