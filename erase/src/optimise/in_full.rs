@@ -20,7 +20,7 @@ pub fn add_full_entries(program: &mut Program) {
     let mut is_lazy = SecondaryMap::new();
     for component in &components {
         let bodies = || component.members.iter().map(|&global| &program.definitions[global].body);
-        if bodies().any(|body| (component.is_recursive && body.as_lambda().is_none()) || ties_a_knot(body)) {
+        if bodies().any(|body| (component.is_recursive && may_hold_itself(body)) || ties_a_knot(body)) {
             return;
         }
         let builds =
@@ -43,8 +43,13 @@ pub fn add_full_entries(program: &mut Program) {
     }
 }
 
+/// Of a recursive binding. A function makes new thunks at each call, and `loop = loop` makes none.
+fn may_hold_itself(value: &Expr) -> bool {
+    value.as_lambda().is_none() && value.as_atom().is_none()
+}
+
 fn ties_a_knot(expr: &Expr) -> bool {
-    let is_knot = |binding: &Binding| matches!(binding, Binding::Rec(_, value) if value.as_lambda().is_none());
+    let is_knot = |binding: &Binding| matches!(binding, Binding::Rec(_, value) if may_hold_itself(value));
     let mut found = false;
     expr.walk(&mut |part| found |= part.bindings.iter().any(is_knot));
     found
