@@ -14,6 +14,10 @@ use crate::symbols::{Import, Mould, THUNK_PARAMETERS, own_signature, signature};
 use crate::unit::Unit;
 use crate::{Error, tables};
 
+/// A thunk that is asked for all of its number keeps a frame while it adds up the next thunk, so a long chain of them
+/// would fill the stack. Past this depth only heads are asked for, and the chain is followed in a loop.
+const DEEPEST_IN_FULL: i64 = 16;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Routine {
     Main,
@@ -98,7 +102,8 @@ fn define(code: &mut Emitter, routine: Routine) {
         Routine::Enter => enter(code, &params),
         Routine::Collect => collect(code, params[0]),
         Routine::Evaluate => {
-            let value = code.evaluate(params[0], true, &[]);
+            let in_full = code.word(1);
+            let value = code.evaluate(params[0], Some(in_full), &[]);
             code.give(value);
         }
         Routine::Total => total(code, &params),
@@ -174,10 +179,16 @@ fn become_other(code: &mut Emitter, thunk: Value, other: Value) {
 fn total(code: &mut Emitter, params: &[Value]) {
     let (start, word) = (code.block(2), code.block(0));
     let (overflow, no_number) = (code.stop_block(Import::Overflow), code.stop_block(Import::NoValue));
+    let counter = code.address(code.symbols.statics.total_depth);
+    let depth = code.load(counter, 0);
+    let deeper = code.plus(depth, 1);
+    code.store(deeper, counter, 0);
+    let is_shallow = code.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, depth, DEEPEST_IN_FULL);
+    let in_full = code.builder.ins().uextend(types::I64, is_shallow);
     code.jump(start, params);
     code.builder.switch_to_block(start);
     let [sum, number] = [0, 1].map(|index| code.block_params()[index]);
-    let number = code.evaluate(number, true, &[]);
+    let number = code.evaluate(number, Some(in_full), &[]);
     let is_word = code.has_tag(number, NUMBER_TAG);
     code.leave_if(is_word, word, &[]);
 
@@ -192,13 +203,14 @@ fn total(code: &mut Emitter, params: &[Value]) {
     code.jump(start, &[larger, rest]);
 
     code.builder.switch_to_block(word);
+    code.store(depth, counter, 0);
     let result = code.add([sum, number], Some(overflow));
     code.give(result);
 }
 
 fn apply(code: &mut Emitter, args: &[Value], function: Value) {
     let vars = hold(code, args);
-    let function = code.evaluate(function, false, &vars);
+    let function = code.evaluate(function, None, &vars);
     let args = code.get_all(&operands(&vars));
     let tag = code.tag(function);
     for arity in 1..=MAX_CLOSURE_ARITY {

@@ -81,6 +81,8 @@ pub struct Statics {
     pub thunk_count: usize,
     /// Two words.
     pub fuel: usize,
+    /// A word that counts the calls of [`Routine::Total`] on the stack.
+    pub total_depth: usize,
 }
 
 impl Symbols {
@@ -145,6 +147,7 @@ impl Symbols {
             thunks,
             thunk_count,
             fuel: image.reserve(2 * WORD_BYTES),
+            total_depth: image.reserve(WORD_BYTES),
         };
         for (id, object) in &program.statics {
             let start = self.statics.objects[id] & !(layout::TAG_MASK as usize);

@@ -99,10 +99,10 @@ impl Emitter<'_> {
         })
     }
 
-    pub fn evaluate(&mut self, value: Value, is_wanted_in_full: bool, live: &[Var]) -> Value {
+    pub fn evaluate(&mut self, value: Value, is_wanted_in_full: Option<Value>, live: &[Var]) -> Value {
         let mut done = self.meeting(live, 1);
         let code = self.unless_evaluated(value, |this, is_ready, result| this.go_to_if(is_ready, &mut done, &[result]));
-        let flag = self.word(is_wanted_in_full.into());
+        let flag = is_wanted_in_full.unwrap_or_else(|| self.word(0));
         let result = self.call(Callee::Indirect(code), &[value, flag], live);
         self.go_to(&mut done, &[result]);
         self.arrive(done)[0]

@@ -160,7 +160,7 @@ impl<'a> Emitter<'a> {
             Step::Total([sum, number]) => self.total(sum, number, live),
             Step::Evaluate(operand) => {
                 let value = self.get(operand);
-                self.evaluate(value, false, live)
+                self.evaluate(value, None, live)
             }
             Step::Call(..) | Step::Apply(..) => {
                 let (callee, args) = self.prepare_call(step);
