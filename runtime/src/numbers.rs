@@ -13,17 +13,21 @@ const REST: usize = 1;
 /// `number` is a live value of a number type.
 #[unsafe(no_mangle)]
 unsafe extern "C" fn pifc_settle(number: Word) -> Word {
-    let remember = |slot, rest| with_heap(|heap| heap.remember(slot, rest)).unwrap_or_default();
+    let may_store = |slot, rest| with_heap(|heap| heap.allow_store(slot, rest)).unwrap_or_default();
     // SAFETY: outside a collection every object that a live value reaches can be read.
-    unsafe { settle(number, |_| true, remember) }
+    unsafe { settle(number, |_| true, may_store) }
 }
 
 /// Follows updated thunks and cells to a word or an unevaluated thunk, and points every cell on the way at that
-/// end, so that no later walk is long. `wrote` is told of each pointer that is stored.
+/// end, so that no later walk is long. `may_store` is asked before each slot is overwritten.
 ///
 /// # Safety
 /// The objects that `number` reaches, as far as `is_intact` accepts them, are numbers that can be read and written.
-pub unsafe fn settle(number: Word, is_intact: impl Fn(Word) -> bool, mut wrote: impl FnMut(*mut Word, Word)) -> Word {
+pub unsafe fn settle(
+    number: Word,
+    is_intact: impl Fn(Word) -> bool,
+    mut may_store: impl FnMut(*mut Word, Word) -> bool,
+) -> Word {
     // SAFETY: only intact objects are touched, and a number with the successor tag is a cell.
     unsafe {
         let resolve = |word: Word| match word.is_evaluated() || !is_intact(word) || !word.header().is_evaluated() {
@@ -49,10 +53,9 @@ pub unsafe fn settle(number: Word, is_intact: impl Fn(Word) -> bool, mut wrote: 
         let (mut cell, mut remaining) = (first, count);
         for _ in 0..cells {
             let (next, own) = (resolve(cell.field(REST)), cell.field(COUNT).payload());
-            if cell.field(REST) != end {
+            if cell.field(REST) != end && may_store(cell.slot(REST), end) {
                 *cell.slot(COUNT) = Word::number(remaining);
                 *cell.slot(REST) = end;
-                wrote(cell.slot(REST), end);
             }
             (cell, remaining) = (next, remaining - own);
         }

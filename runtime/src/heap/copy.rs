@@ -185,7 +185,7 @@ impl<'a> Collection<'a> {
         unsafe {
             let is_intact =
                 |word: Word| condemned.holds(word) && !(word.is_evaluated() && word.header().is_evaluated());
-            numbers::settle(cell, is_intact, |_, _| {})
+            numbers::settle(cell, is_intact, |_, _| true)
         }
     }
 }

@@ -73,11 +73,22 @@ impl Heap {
 
     /// Notes that `value` has been stored in `slot`.
     pub fn remember(&mut self, slot: *mut Word, value: Word) {
-        let window = self.young.nursery.start >> YOUNG_WINDOW_BITS;
-        let is_young = |address: usize| address >> YOUNG_WINDOW_BITS == window;
-        if is_young(value.0 as usize) && value.is_pointer() && !is_young(slot as usize) {
+        if self.is_young(value.0 as usize) && value.is_pointer() && !self.is_young(slot as usize) {
             self.remembered.push(slot);
         }
+    }
+
+    /// Notes a store into an evaluated object, unless that is static: a major collection would not find the slot.
+    pub fn allow_store(&mut self, slot: *mut Word, value: Word) -> bool {
+        let is_in_heap = self.is_young(slot as usize) || (self.old.start..self.old.next).contains(&(slot as usize));
+        if is_in_heap {
+            self.remember(slot, value);
+        }
+        is_in_heap
+    }
+
+    fn is_young(&self, address: usize) -> bool {
+        (address ^ self.young.nursery.start) >> YOUNG_WINDOW_BITS == 0
     }
 
     /// Empties the nursery, and returns a heap pointer with at least `needed` bytes below it.
