@@ -39,9 +39,6 @@ fn panic(info: &PanicInfo) -> ! {
     stop::bug(format_args!("{info}"))
 }
 
-// The prebuilt `alloc` refers to these, though nothing unwinds.
+// The prebuilt `alloc` refers to this, though nothing unwinds.
 #[unsafe(no_mangle)]
 extern "C" fn rust_eh_personality() {}
-
-#[unsafe(no_mangle)]
-extern "C" fn _Unwind_Resume() {}

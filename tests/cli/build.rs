@@ -84,3 +84,12 @@ fn a_heap_of_any_size_fills_up_cleanly() {
         sandbox.command(sandbox.path("Main")).env("PIFC_HEAP", size).run().fails(STOPPED, ["PIFC_HEAP"]);
     }
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_linker_may_be_given_flags() {
+    let sandbox = with_program();
+    for linker in ["cc -static", "cc -no-pie"] {
+        sandbox.pifc(["run", "Main.pi", "--", "1"]).env("CC", linker).run().prints("Cons 5 Nil");
+    }
+}
