@@ -102,8 +102,7 @@ fn define(code: &mut Emitter, routine: Routine) {
         Routine::Enter => enter(code, &params),
         Routine::Collect => collect(code, params[0]),
         Routine::Evaluate => {
-            let in_full = code.word(1);
-            let value = code.evaluate(params[0], Some(in_full), &[]);
+            let value = code.evaluate(params[0], None, &[]);
             code.give(value);
         }
         Routine::Total => total(code, &params),

@@ -103,13 +103,14 @@ impl Tables {
     fn shapes(&mut self, shapes: &[Shape]) -> Vec<u32> {
         let place = |shape: &Shape| match shape {
             Shape::Plain => shape::UNKNOWN,
+            Shape::Number => self.list(vec![shape::NUMBER]),
             Shape::Data { fields, .. } => self.fresh_list(&vec![0; 2 + fields.len()]),
             Shape::Encoded { binders, .. } => self.fresh_list(&vec![0; 2 + binders.len()]),
         };
         let places: Vec<u32> = shapes.iter().map(place).collect();
         for (shape, &place) in shapes.iter().zip(&places) {
             let items: Vec<u32> = match shape {
-                Shape::Plain => continue,
+                Shape::Plain | Shape::Number => continue,
                 Shape::Data { first, fields } => {
                     let fields =
                         fields.iter().map(|shapes| self.list(shapes.iter().map(|&shape| places[shape]).collect()));

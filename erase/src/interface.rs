@@ -41,6 +41,7 @@ pub struct Parameter {
 /// How to print a value: [`entry::Shape`] without its datatypes.
 pub enum Shape {
     Plain,
+    Number,
     /// The shapes of the fields of each constructor, from the datatype's first.
     Data {
         first: Constructor,
@@ -107,7 +108,8 @@ fn entry_info(program: &Program, entry: &Entry) -> EntryInfo {
 
 fn shape(program: &Program, shape: &entry::Shape) -> Shape {
     match shape {
-        entry::Shape::Plain | entry::Shape::Number(_) => Shape::Plain,
+        entry::Shape::Plain => Shape::Plain,
+        entry::Shape::Number(_) => Shape::Number,
         entry::Shape::Data { data, fields } => constructors(program, *data).next().map_or(Shape::Plain, |first| {
             Shape::Data { first, fields: fields.iter().map(|shapes| shapes.iter().map(|id| id.0).collect()).collect() }
         }),

@@ -125,7 +125,7 @@ pub type Routine = *const u8;
 pub struct Program {
     /// Calls a routine from C, reading the heap pointer before and writing it back after.
     pub enter: unsafe extern "C" fn(*mut usize, Routine, u64, u64) -> u64,
-    /// Evaluates its first argument for the printer, which will want all of it if it is a number.
+    /// Evaluates its first argument.
     pub evaluate: Routine,
     /// Applies its second argument to its first, which may give a thunk.
     pub apply: Routine,
@@ -177,6 +177,8 @@ pub mod shape {
     pub const DATA: u32 = 1;
     /// Then the result's shape, and for each binder [`TYPE`] or the list of the variable's arguments' shapes.
     pub const ENCODED: u32 = 2;
+    /// Nothing follows: the value is a number, so all of it can be asked for at once.
+    pub const NUMBER: u32 = 3;
     /// Stands for a binder or an argument that is a type, and is not printed.
     pub const TYPE: u32 = u32::MAX;
     /// The offset of a plain shape, which is the first list of every program.

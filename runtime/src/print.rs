@@ -54,8 +54,10 @@ struct Printer {
 impl Printer {
     fn value(&mut self, value: Word, how: How) {
         let program = self.machine.program;
-        if let [shape::ENCODED, result, binders @ ..] = program.list(how.shape as usize) {
-            return self.encoded(value, binders, *result, how);
+        match program.list(how.shape as usize) {
+            [shape::ENCODED, result, binders @ ..] => return self.encoded(value, binders, *result, how),
+            [shape::NUMBER] if !value.is_number() => return number(self.machine.total(value)),
+            _ => {}
         }
         let value = self.machine.evaluate(value);
         if value.is_number() {

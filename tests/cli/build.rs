@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{STOPPED, Sandbox, USAGE};
+use crate::support::{STOPPED, Sandbox, Status, USAGE};
 
 fn with_program() -> Sandbox {
     let sandbox = Sandbox::with_base();
@@ -89,7 +89,9 @@ fn a_heap_of_any_size_fills_up_cleanly() {
 #[cfg(target_os = "linux")]
 fn the_linker_may_be_given_flags() {
     let sandbox = with_program();
-    for linker in ["cc -static", "cc -no-pie"] {
+    // Not every system has a static C library.
+    let is_static_possible = sandbox.shell("test -f \"$(cc -print-file-name=libc.a)\"").run().status == Status::Exit(0);
+    for linker in ["cc -no-pie", "cc -static"].into_iter().take(1 + usize::from(is_static_possible)) {
         sandbox.pifc(["run", "Main.pi", "--", "1"]).env("CC", linker).run().prints("Cons 5 Nil");
     }
 }
