@@ -9,7 +9,7 @@ use clap::{Args, value_parser};
 use pifc_frontend::syntax::NUMERAL_LIMIT;
 
 use crate::bench::{self, Plan};
-use crate::cli::CheckOptions;
+use crate::cli::{CheckOptions, positive_seconds};
 use crate::failure::{Failure, Outcome};
 use crate::native::{Destination, Level};
 use crate::prepare::CheckedFile;
@@ -60,8 +60,7 @@ pub struct Bench {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("it is not a positive number of seconds")
+    positive_seconds(text).ok_or("it is not a positive number of seconds")
 }
 
 impl Bench {

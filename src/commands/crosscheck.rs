@@ -9,7 +9,7 @@ use std::time::Duration;
 use clap::Args;
 use serde_json::{Map, json};
 
-use crate::cli::CheckOptions;
+use crate::cli::{CheckOptions, positive_seconds};
 use crate::crosscheck::{Comparison, Plan, Settings, Verdict};
 use crate::failure::{Failure, Outcome};
 use crate::prepare::CheckedFile;
@@ -132,6 +132,5 @@ fn progress(text: impl Display) {
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("it should be a positive number, such as 0.5")
+    positive_seconds(text).ok_or("it should be a positive number, such as 0.5")
 }

@@ -14,6 +14,7 @@ use cranelift_object::ObjectModule;
 use pifc_erase::closures::{
     Attempt, Body, End, FunctionId, Kind, Operand, Program, Sort, Statement, Step, Stop, Try, Var,
 };
+use pifc_erase::ir::deeper;
 use pifc_runtime::layout::NUMBER_TAG;
 use rustc_hash::FxHashMap;
 
@@ -119,7 +120,7 @@ impl<'a> Emitter<'a> {
     }
 
     fn body(&mut self, body: &'a Body) {
-        stacker::maybe_grow(128 << 10, 8 << 20, || {
+        deeper(|| {
             body.statements.iter().for_each(|statement| self.statement(statement));
             self.end(&body.end);
             // A label is jumped to only from what follows it, so by now all its jumps are known.

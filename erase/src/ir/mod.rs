@@ -15,7 +15,7 @@ use pifc_core::term::Name;
 
 pub(crate) use self::graph::Component;
 pub(crate) use self::print::{Listing, separated};
-pub(crate) use self::traverse::deeper;
+pub use self::traverse::deeper;
 pub(crate) use self::verify::require;
 use crate::interface::{Constructor, Interface};
 

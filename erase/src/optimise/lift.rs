@@ -8,7 +8,7 @@ use std::mem::take;
 use rustc_hash::FxHashMap;
 
 use super::occurrences::Occurrences;
-use crate::ir::{Atom, Binding, Definition, Expr, Global, Program, Tail, Var, deeper};
+use crate::ir::{Atom, Binding, Definition, Expr, Global, Program, Tail, Var};
 
 /// With more, passing the variables costs more than a closure.
 const MOST_FREE_VARIABLES: usize = 12;
@@ -43,7 +43,7 @@ impl Lifter<'_> {
                 *binding = self.rebind(*name);
             }
         }
-        expr.children_mut(|child| deeper(|| self.expr(child, owner)));
+        expr.children_mut(|child| self.expr(child, owner));
     }
 
     /// Returns whether the function was taken.

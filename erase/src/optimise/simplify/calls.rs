@@ -34,7 +34,7 @@ pub struct Function {
 impl Function {
     /// A function that is called but never inlined, such as a recursive one.
     pub(super) fn opaque(lambda: &Lambda) -> Meaning {
-        Function { arity: lambda.params.len(), ..Function::default() }.into()
+        Function::of_arity(lambda.params.len()).into()
     }
 
     pub(super) fn local(lambda: &Expr) -> Meaning {
@@ -157,7 +157,7 @@ impl Simplifier<'_> {
     fn is_known(&self, atom: Atom) -> bool {
         match self.meaning(self.resolve(atom)) {
             Meaning::Construct(..) | Meaning::Function(_) => true,
-            Meaning::Waiting(value) => value.tail.is_value() || self.is_function(atom),
+            Meaning::Waiting(value) => value.tail.is_value(),
             _ => matches!(self.resolve(atom), Atom::Number(_) | Atom::Constant(_)),
         }
     }
