@@ -9,8 +9,13 @@ use super::{Class, Point, Precision};
 
 /// How far real costs may stray from every curve, as shares of them. Each is tried, so the fit finds its own tolerance.
 /// Counts stray by rounding and by further terms; times also by caches and collections, which no repetition removes.
+/// A still wider tolerance would let a curve that predicts next to nothing pass for a fair fit.
 const STRAY_IF_COUNTED: &[f64] = &[0.001, 0.003, 0.01, 0.03, 0.1];
-const STRAY_IF_TIMED: &[f64] = &[0.04, 0.08, 0.16, 0.3];
+const STRAY_IF_TIMED: &[f64] = &[0.01, 0.02, 0.04, 0.08, 0.16];
+
+/// The terms that are left out weigh more at small sizes, so a count's tolerance widens by this power of the size. A
+/// time's does not, since caches and collections weigh more at the large ones.
+const WIDENING_IF_COUNTED: f64 = 0.2;
 
 /// If no curve has a smaller mean squared error, in units of the tolerance, then none fits.
 const WORST_FIT: f64 = 6.0;
@@ -54,11 +59,16 @@ pub struct Curve {
 
 /// Every curve with its posterior probability, or none if none fits.
 pub fn weigh(points: &[Point], precision: Precision) -> Vec<Curve> {
-    let strays = if precision == Precision::Timed { STRAY_IF_TIMED } else { STRAY_IF_COUNTED };
+    let (strays, widening) = match precision {
+        Precision::Counted => (STRAY_IF_COUNTED, WIDENING_IF_COUNTED),
+        Precision::Timed => (STRAY_IF_TIMED, 0.0),
+    };
     let mut curves = priors(points);
     let trials = || strays.iter().flat_map(|&stray| MINOR_TERMS.map(|minor| (stray, minor)));
-    let fits: Vec<Vec<Fit>> =
-        curves.iter().map(|curve| trials().map(|(stray, minor)| curve.fit(points, stray, minor)).collect()).collect();
+    let fits: Vec<Vec<Fit>> = curves
+        .iter()
+        .map(|curve| trials().map(|(stray, minor)| curve.fit(points, stray, widening, minor)).collect())
+        .collect();
     let all = || fits.iter().flatten();
     if !all().any(|fit| fit.squared_error < WORST_FIT * points.len() as f64) {
         return Vec::new();
@@ -116,7 +126,7 @@ impl Curve {
         }
     }
 
-    fn fit(&self, points: &[Point], stray: f64, minor: MinorTerms) -> Fit {
+    fn fit(&self, points: &[Point], stray: f64, widening: f64, minor: MinorTerms) -> Fit {
         let (first, last) = (points[0], points[points.len() - 1]);
         let middle = (first.size * last.size).sqrt();
         // The leading term must explain the rise in cost. A rise that is lost in the tolerance is not enough for it,
@@ -136,8 +146,7 @@ impl Curve {
                 Class::Linearithmic => scale * LOWER_LINEAR * point.size / (last.size * last.size.ln()),
                 Class::Exponential => 0.3 * first.cost * point.size / middle,
             };
-            // The terms that are left out weigh more at small sizes.
-            let tolerance = point.noise.hypot(stray * (last.size / point.size).powf(0.2));
+            let tolerance = point.noise.hypot(stray * (last.size / point.size).powf(widening));
             let (error, variance) = belief.learn([leading, lower, first.cost].map(|term| term / point.cost), tolerance);
             fit.squared_error += error * error / variance;
             fit.log_evidence -= (error * error / variance + variance.ln()) / 2.0;

@@ -59,6 +59,22 @@ fn noisy_costs_are_mostly_told_and_hardly_ever_wrongly() {
     assert!(wrong <= 3, "{wrong} of 180 were wrong");
 }
 
+/// In microseconds, as they were measured. Each includes the cost of starting.
+#[test]
+fn clean_times_are_told_and_a_bend_is_not_taken_for_a_degree() {
+    let told = |sizes: &[f64], times: &[f64]| {
+        let point = |(&size, &cost): (&f64, &f64)| Point { size, cost, noise: (3.0 / cost).hypot(0.01) };
+        Growth::fit(&sizes.iter().zip(times).map(point).collect::<Vec<_>>(), Precision::Timed).to_string()
+    };
+    let starts = |text: String, start| assert!(text.starts_with(start), "{text}");
+    starts(told(&[1e3, 1e4, 1e5, 1e6], &[20.0, 59.0, 446.0, 4332.0]), "n^1.00");
+    starts(told(DOUBLING, &[26.0, 64.0, 215.0, 788.0]), "n^2.00");
+    starts(told(DOUBLING, &[614.0, 702.0, 791.0, 876.0]), "log n");
+    // The reversal of a list, which the collector has to copy from the third size on.
+    let reversal = told(&[1e3, 1e4, 1e5, 1e6], &[23.0, 67.0, 1648.0, 26113.0]);
+    assert!(!reversal.contains("n^1.9") && !reversal.contains("n^2"), "{reversal}");
+}
+
 #[test]
 fn a_small_exponential_is_no_power() {
     assert!(counted(|n| 6.0 * fibonacci(n) + 2.0, &[2.0, 4.0, 6.0, 8.0]).to_string().starts_with("1.6"));
