@@ -57,7 +57,7 @@ pub struct EntryOptions {
     pub check: CheckOptions,
 }
 
-pub fn positive_seconds(text: &str) -> Option<Duration> {
-    let duration = Duration::try_from_secs_f64(text.parse().ok()?).ok()?;
-    (!duration.is_zero()).then_some(duration)
+pub fn positive_seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("it should be a positive number of seconds, such as 0.5")
 }

@@ -1,4 +1,15 @@
-//! The `pifc` executable: sets up the stack and the panic report, and runs one command.
+//! The `pifc` command. It joins the stage crates, and does all that concerns files, processes and terminals.
+//!
+//! ```text
+//! commands                         flags, and one file for each command
+//! bench  crosscheck  repl  lsp     the tools behind the larger commands
+//! prepare  inspect  native         a checked file, ways to look at an expression, the back end and the linker
+//! load  outside                    modules on the way in; arguments and effects for the interpreter
+//! report  failure  streams  ...    diagnostics, exit statuses, and small helpers
+//! ```
+//!
+//! To follow a program through the compiler, start at `commands/compile.rs`. This file only sets up the stack and the
+//! report of a panic.
 
 mod bench;
 mod cli;

@@ -39,11 +39,7 @@ pub struct CheckedFile {
 
 impl CheckedFile {
     pub fn open(path: &Path, options: &CheckOptions) -> Outcome<CheckedFile> {
-        CheckedFile::load(path, Loader::new(options.include.clone(), options.for_checker()))
-    }
-
-    pub fn load(path: &Path, loader: Loader) -> Outcome<CheckedFile> {
-        let mut loader = ManuallyDrop::new(loader);
+        let mut loader = ManuallyDrop::new(Loader::new(options.include.clone(), options.for_checker()));
         let module = loader.load(path)?;
         show(&loader.sources, &loader.diagnostics)?;
         let module = module.ok_or(Failure::Rejected)?;

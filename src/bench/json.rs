@@ -51,6 +51,7 @@ pub fn row(cell: &Cell, first: &Cell) -> Value {
         "processor_ratio": cell.ratio_to(first, Clock::Processor),
         "allocated_bytes": cell.counter(|sample| sample.allocated),
         "collections": cell.counter(|sample| sample.collections),
+        "collector_share": cell.collector_share(),
         "peak_memory_bytes": cell.peak_memory,
         "applications": cell.counts.map(|counts| counts.applications),
         "matches": cell.counts.map(|counts| counts.matches),

@@ -23,14 +23,14 @@ pub use self::json::json;
 pub use self::picture::Format;
 pub use self::plot::plot;
 pub use self::results::Measure;
-use self::results::{Cell, Gap, Series, Way};
+use self::results::{Cell, Clock, Gap, Series, Way};
 use self::runner::Runner;
 pub use self::table::table;
 pub use self::verdict::verdict;
 use crate::failure::{Failure, Outcome};
 use crate::native::{Build, Level};
 use crate::prepare::CheckedFile;
-use crate::report;
+use crate::report::{self, while_showing};
 
 /// Unless a number of runs is given, a row gets the most of them, or stops early once it has taken `ENOUGH_SECONDS`.
 const MOST_RUNS: usize = 11;
@@ -54,27 +54,18 @@ pub struct Plan {
 /// Gives a series for each expression at the first level, then at the next, and last in the interpreter.
 pub fn measure(file: &mut CheckedFile, plan: &Plan) -> Outcome<Vec<Series>> {
     let entries = plan.expressions.iter().map(|text| entry(file, text, plan)).collect::<Outcome<Vec<_>>>()?;
-    let (sources, program) = (&file.loader.sources, &file.loader.program);
-    let progress = Progress;
     let (mut runners, mut results) = (Vec::new(), Vec::new());
     for way in plan.levels.iter().copied().map(Way::Native).chain(plan.interpreter.then_some(Way::Interpreter)) {
         for (position, entry) in entries.iter().enumerate() {
             let mut series = Series::new(plan, position, way);
             runners.push(match way {
-                Way::Native(level) => {
-                    progress.show(&format!("building {}", series.title));
+                Way::Native(level) => while_showing(format!("building {}", series.title), || {
                     // Each is a program of its own, so that no expression changes how another is optimised.
-                    let build = Build {
-                        sources,
-                        program,
-                        entries: slice::from_ref(entry),
-                        level,
-                        trusts_proofs: plan.trusts_proofs,
-                        insight: Default::default(),
-                    };
+                    let build = Build::new(&file.loader, slice::from_ref(entry), level);
+                    let build = Build { trusts_proofs: plan.trusts_proofs, ..build };
                     series.machine_arithmetic = build.machine_arithmetic();
-                    Runner::Native(build.temporary()?)
-                }
+                    build.temporary().map(Runner::Native)
+                })?,
                 Way::Interpreter => Runner::Interpreter(&file.loader, entry),
             });
             results.push(series);
@@ -82,17 +73,21 @@ pub fn measure(file: &mut CheckedFile, plan: &Plan) -> Outcome<Vec<Series>> {
     }
 
     for size in plan.sizes.iter().copied().map(Some).chain(plan.sizes.is_empty().then_some(None)) {
-        // The rows take turns, so that a change in the machine's load falls on them all alike.
-        for round in 0..=plan.runs.map_or(MOST_RUNS, NonZeroUsize::get) {
-            for (runner, series) in runners.iter().zip(&mut results) {
-                let stage = if round == 0 { "warming up".to_owned() } else { format!("run {round}") };
-                progress.show(&format!("{stage}{}: {}", at(size), series.title));
-                if round == 0 { begin(runner, series, size, plan)? } else { take_turn(runner, series, plan)? }
+        for (runner, series) in runners.iter().zip(&mut results) {
+            while_showing(format!("first run{}: {}", at(size), series.title), || begin(runner, series, size, plan))?;
+        }
+    }
+    // All rows take turns, so that a change in the machine's load bends neither a ratio nor the growth.
+    for round in 1..=plan.runs.map_or(MOST_RUNS, NonZeroUsize::get) {
+        for index in 0..results[0].cells.len() {
+            for (runner, Series { cells, title, .. }) in runners.iter().zip(&mut results) {
+                let cell = &mut cells[index];
+                while_showing(format!("run {round}{}: {title}", at(cell.size)), || take_turn(runner, cell, plan))?;
             }
         }
     }
     for (position, entry) in entries.iter().enumerate().filter(|_| plan.count) {
-        count(&Runner::Interpreter(&file.loader, entry), position, &mut results, plan, &progress)?;
+        count(&Runner::Interpreter(&file.loader, entry), position, &mut results, plan)?;
     }
     Ok(results)
 }
@@ -103,16 +98,21 @@ fn begin(runner: &Runner, series: &mut Series, size: Option<u64>, plan: &Plan) -
         series.cells.last().is_some_and(|cell| matches!(cell.gap, Some(Gap::TimedOut | Gap::Skipped)));
     let first = if is_beyond_reach { Err(Gap::Skipped) } else { runner.first(size, plan.timeout)? };
     series.cells.push(match first {
-        Ok((value, sample)) => Cell { size, value, peak_memory: sample.peak_memory, ..Cell::default() },
+        Ok((value, sample)) => Cell {
+            size,
+            value,
+            peak_memory: sample.peak_memory,
+            counts: sample.counts.filter(|_| plan.count),
+            ..Cell::default()
+        },
         Err(gap) => Cell { size, gap: Some(gap), ..Cell::default() },
     });
     Ok(())
 }
 
-fn take_turn(runner: &Runner, series: &mut Series, plan: &Plan) -> Outcome {
-    let Some(cell) = series.cells.last_mut().filter(|cell| cell.gap.is_none()) else { return Ok(()) };
-    let spent: f64 = cell.samples.iter().map(|sample| sample.seconds).sum();
-    if plan.runs.is_some() || cell.samples.len() < FEWEST_RUNS || spent < ENOUGH_SECONDS {
+fn take_turn(runner: &Runner, cell: &mut Cell, plan: &Plan) -> Outcome {
+    let spent: f64 = cell.times(Clock::Wall).sum();
+    if cell.gap.is_none() && (plan.runs.is_some() || cell.samples.len() < FEWEST_RUNS || spent < ENOUGH_SECONDS) {
         match runner.sample(cell.size, plan.timeout)? {
             Ok(sample) => cell.samples.push(sample),
             Err(gap) => *cell = Cell { size: cell.size, gap: Some(gap), ..Cell::default() },
@@ -122,20 +122,22 @@ fn take_turn(runner: &Runner, series: &mut Series, plan: &Plan) -> Outcome {
 }
 
 /// Counts belong to an expression, so one run in the interpreter serves all its series.
-fn count(interpreter: &Runner, position: usize, results: &mut [Series], plan: &Plan, progress: &Progress) -> Outcome {
+fn count(interpreter: &Runner, position: usize, results: &mut [Series], plan: &Plan) -> Outcome {
     let mut own: Vec<_> = results.iter_mut().filter(|series| series.position == position).collect();
     for index in 0..own[0].cells.len() {
         if own.iter().all(|series| series.cells[index].gap.is_some()) {
             continue;
         }
         let (size, label) = (own[0].cells[index].size, &own[0].label);
-        progress.show(&format!("counting{}: {label}", at(size)));
-        let known = own.iter().find_map(|series| series.cells[index].samples.first().filter(|it| it.counts.is_some()));
-        match known.map_or_else(|| interpreter.sample(size, plan.timeout), |&sample| Ok(Ok(sample)))? {
-            Ok(sample) => own.iter_mut().for_each(|series| series.cells[index].counts = sample.counts),
+        let counts = match own.iter().find_map(|series| series.cells[index].counts) {
+            None => while_showing(format!("counting{}: {label}", at(size)), || interpreter.sample(size, plan.timeout))?
+                .map(|sample| sample.counts),
+            known => Ok(known),
+        };
+        match counts {
+            Ok(counts) => own.iter_mut().for_each(|series| series.cells[index].counts = counts),
             Err(gap) => {
                 let why = if let Gap::Stopped(why) = &gap { why } else { "it timed out; allow more with --timeout" };
-                progress.show("");
                 report::warning(&format!("the interpreter gives no counts for `{label}`{}: {why}", at(size)));
                 break;
             }
@@ -168,19 +170,4 @@ fn entry(file: &mut CheckedFile, text: &str, plan: &Plan) -> Outcome<Entry> {
         (false, false) => "with --sizes, each expression must be a function of one number, such as `\\n : Nat. f n 2`",
     };
     Err(Failure::Usage(format!("`{text}` has the type {}; {advice}", loader.program.show_type(&expression.ty))))
-}
-
-/// One line on a terminal, which each step overwrites.
-struct Progress;
-
-impl Progress {
-    fn show(&self, text: &str) {
-        report::progress(text);
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        self.show("");
-    }
 }

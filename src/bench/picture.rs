@@ -37,13 +37,13 @@ impl Format {
                 Err(error) => refuse(format!("`{CONVERTER}` does not run: {error}")),
             },
             "avif" | "bmp" | "emf" | "gif" | "jpeg" | "jpg" | "svgz" | "tif" | "tiff" | "webp" => {
-                refuse("the name of a plot should end in .svg, .png, .pdf or .eps".into())
+                refuse("the name of a plot should end in .svg, .png, .pdf, .eps or .ps".into())
             }
             _ => Ok(Format::Svg),
         }
     }
 
-    pub fn write(&self, svg: &str, destination: Destination) -> Outcome {
+    pub fn write(&self, svg: &str, destination: &Destination) -> Outcome {
         let Format::Converted(format) = self else { return destination.write(svg.as_bytes()) };
         destination.make(|draft| {
             let failed = |error| Failure::Usage(format!("cannot convert the plot with `{CONVERTER}`: {error}"));

@@ -67,7 +67,8 @@ pub enum Gap {
 pub struct Sample {
     pub seconds: f64,
     pub processor_seconds: f64,
-    /// An executable gives these three.
+    /// An executable gives these four.
+    pub collecting_seconds: Option<f64>,
     pub allocated: Option<u64>,
     pub collections: Option<u64>,
     pub peak_memory: Option<u64>,
@@ -168,6 +169,11 @@ impl Cell {
     /// The median of one of the executable's counters.
     pub fn counter(&self, counter: fn(&Sample) -> Option<u64>) -> Option<u64> {
         median(self.samples.iter().filter_map(counter).map(|count| count as f64)).map(|count| count as u64)
+    }
+
+    /// The share of the wall time that went to collections.
+    pub fn collector_share(&self) -> Option<f64> {
+        median(self.samples.iter().filter_map(|sample| Some(sample.collecting_seconds? / sample.seconds)))
     }
 
     pub fn cost(&self, measure: Measure) -> Option<f64> {

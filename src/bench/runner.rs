@@ -15,7 +15,7 @@ use crate::deadline::within;
 use crate::failure::{Failure, Outcome};
 use crate::limits;
 use crate::load::Loader;
-use crate::native::{Executable, ending_in_words, supervise};
+use crate::native::{Captured, Executable, capture, ending_in_words};
 use crate::outside::{self, Outside, Setting};
 
 /// In bytes. A value may be far too long to keep.
@@ -59,42 +59,48 @@ fn execute(
     limit: Duration,
     out: Option<&mut Digest>,
 ) -> Outcome<Result<Sample, Gap>> {
-    let failed = Failure::cannot_run;
     let mut command = executable.command();
-    command.args(arguments).env("PIFC_STATS", "1").stdin(Stdio::null()).stderr(Stdio::piped());
-    command.env("PIFC_WARM", if out.is_some() { "0" } else { "1" });
+    command.args(arguments).env("PIFC_STATS", "1").env("PIFC_WARM", if out.is_some() { "0" } else { "1" });
     command.stdout(if out.is_some() { Stdio::piped() } else { Stdio::null() });
-    let (mut said, mut expired) = (Ok(String::new()), false);
-    let status = supervise(&mut command, |child| {
-        let (stdout, stderr) = (child.stdout.take(), child.stderr.take());
-        // What goes to standard error is too short to fill its pipe, so it can be read second.
-        let read = || {
-            stdout.zip(out).map_or(Ok(0), |(mut stdout, out)| io::copy(&mut stdout, out))?;
-            stderr.map_or(Ok(String::new()), io::read_to_string)
-        };
-        (said, expired) = within(limit, read, || _ = child.kill());
-    });
-    let (status, said) = (status.map_err(failed)?, said.map_err(failed)?);
+    let Captured { status, has_timed_out, remarks } =
+        capture(&mut command, limit, |mut stdout| out.map_or(Ok(0), |out| io::copy(&mut stdout, out)))?;
 
-    let figure =
-        |name: &str| said.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(": ")?.split(' ').next());
-    let count = |name| figure(name)?.parse().ok();
-    let message = said.lines().find_map(|line| line.strip_prefix("error: "));
-    let time = |name| Some(figure(name)?.parse::<f64>().ok()?.max(TICK_SECONDS));
-    match (status.code(), time("time").zip(time("processor time")), message) {
-        (Some(0), Some((seconds, processor_seconds)), _) => Ok(Ok(Sample {
-            seconds,
-            processor_seconds,
-            counts: None,
-            allocated: count("allocated"),
-            collections: count("collections"),
-            peak_memory: count("peak memory"),
-        })),
-        (Some(code), _, Some(message)) if code == i32::from(Failure::USAGE) => Err(Failure::usage(message)),
+    let (remarks, sample) = split_statistics(&remarks);
+    let last_line = remarks.lines().next_back().unwrap_or_default();
+    let message = remarks.rsplit_once("error: ").map(|(_, message)| message.trim_end());
+    match (status.code(), sample, message) {
+        _ if has_timed_out => Ok(Err(Gap::TimedOut)),
+        (Some(0), Some(sample), _) => Ok(Ok(sample)),
+        // An executable that has no statistics yet could not start.
+        (Some(code), None, Some(message)) if code == i32::from(Failure::USAGE) => Err(Failure::usage(message)),
         (Some(code), _, Some(message)) if code == i32::from(Failure::STOPPED) => Ok(Err(Gap::Stopped(message.into()))),
-        (None, ..) if expired => Ok(Err(Gap::TimedOut)),
-        _ => Ok(Err(Gap::Stopped(format!("the executable {} {said}", ending_in_words(status)).trim_end().into()))),
+        _ => {
+            let said = message.unwrap_or(last_line);
+            let colon = if said.is_empty() { "" } else { ": " };
+            Ok(Err(Gap::Stopped(format!("the executable {}{colon}{said}", ending_in_words(status)))))
+        }
     }
+}
+
+/// The report of `PIFC_STATS` comes last. What an action wrote before it may look the same, and may not end its line.
+fn split_statistics(remarks: &str) -> (&str, Option<Sample>) {
+    let start = remarks.rfind("\nprocessor time: ").and_then(|second_line| remarks[..second_line].rfind("time: "));
+    let (before, report) = remarks.split_at(start.unwrap_or(remarks.len()));
+    let figure =
+        |name: &str| report.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(": ")?.split(' ').next());
+    let count = |name| figure(name)?.parse().ok();
+    let seconds_of = |name| figure(name)?.parse::<f64>().ok();
+    let time = |name| Some(seconds_of(name)?.max(TICK_SECONDS));
+    let sample = time("time").zip(time("processor time")).map(|(seconds, processor_seconds)| Sample {
+        seconds,
+        processor_seconds,
+        counts: None,
+        collecting_seconds: seconds_of("time collecting"),
+        allocated: count("allocated"),
+        collections: count("collections"),
+        peak_memory: count("peak memory"),
+    });
+    (before, sample)
 }
 
 fn interpret(

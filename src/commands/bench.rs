@@ -2,7 +2,7 @@
 
 use std::io::Write;
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{self, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, value_parser};
@@ -49,7 +49,7 @@ pub struct Bench {
     runs: Option<NonZeroUsize>,
 
     /// Give up on a run after this long
-    #[arg(long, value_name = "SECONDS", default_value = "20", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", default_value = "20", value_parser = positive_seconds)]
     timeout: Duration,
 
     /// Write the figures as JSON, in place of the table
@@ -84,21 +84,21 @@ pub struct Bench {
     options: CheckOptions,
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    positive_seconds(text).ok_or("it is not a positive number of seconds")
-}
-
 impl Bench {
     pub fn run(self) -> Outcome {
         if self.json && self.csv == Some(None) {
             return Err(Failure::usage("--json and --csv would both write to standard output; use --csv=FILE"));
         }
+        let csv_path = self.csv.as_ref().and_then(Option::as_ref);
+        let [one, other] = [self.plot.as_ref(), csv_path].map(|path| path::absolute(path?).ok());
+        if let Some(path) = one.filter(|one| other.as_ref() == Some(one)) {
+            return Err(Failure::Usage(format!("--plot and --csv would both write to {}", path.display())));
+        }
         let plan = self.plan()?;
         let format = self.plot.as_deref().map(Format::of).transpose()?;
         let mut file = CheckedFile::open(&self.file, &self.options)?;
-        let paths = [self.plot.as_ref(), self.csv.as_ref().and_then(Option::as_ref)];
-        let [plot, csv] = paths.map(|path| path.map(|path| Destination::new(path, &file.loader.sources)).transpose());
-        let (plot, csv) = (plot?, csv?);
+        let plot = self.plot.as_ref().map(|path| Destination::new(path, "--plot", &file.loader.sources)).transpose()?;
+        let csv = csv_path.map(|path| Destination::new(path, "--csv", &file.loader.sources)).transpose()?;
 
         let results = bench::measure(&mut file, &plan)?;
         let text = match self.csv {
@@ -107,13 +107,12 @@ impl Bench {
             _ => bench::table(&results, plan.count),
         };
         let shown = streams::stdout().write_all(text.as_bytes()).map_err(Failure::output);
-        if let Some(csv) = csv {
-            csv.write(bench::csv(&results).as_bytes())?;
-        }
-        if let Some((format, plot)) = format.zip(plot) {
-            format.write(&bench::plot(&results, &self.plotted())?, plot)?;
-        }
-        shown.and(bench::verdict(&results))
+        // The measurements took long, so one output that fails does not cost the others.
+        let tabled = csv.map_or(Ok(()), |csv| csv.write(bench::csv(&results).as_bytes()));
+        let drawn = format
+            .zip(plot)
+            .map_or(Ok(()), |(format, plot)| format.write(&bench::plot(&results, &self.plotted())?, &plot));
+        tabled.and(drawn).and(shown).and(bench::verdict(&results))
     }
 
     fn plan(&self) -> Outcome<Plan> {

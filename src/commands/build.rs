@@ -3,13 +3,14 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Arg, Args, ValueEnum};
 use pifc_frontend::SourceMap;
 
+use super::compile::CompileOptions;
 use crate::cli::EntryOptions;
 use crate::failure::{Failure, Outcome};
-use crate::native::{self, Destination, Insight, Level, Stage, Target, Timings};
-use crate::prepare::{CheckedFile, prepare};
+use crate::native::{self, Destination, Output, Target, Timings};
+use crate::prepare::CheckedFile;
 use crate::streams;
 
 #[derive(Args)]
@@ -18,8 +19,7 @@ use crate::streams;
   pifc build Nat.pi -e 'plus 2 3' --emit erased
   pifc build Primes.pi --target aarch64-unknown-linux-gnu --emit obj
   pifc build Primes.pi --emit obj && pifc build --emit runtime && cc -pthread Primes.o runtime.o")]
-// The runtime is the same for every program, so it needs none.
-#[command(mut_arg("file", |file| file.required(false).default_value_if("emit", "runtime", "-")))]
+#[command(mut_arg("file", required_but_for_runtime))]
 pub struct Build {
     #[command(flatten)]
     entry: EntryOptions,
@@ -40,73 +40,60 @@ pub struct Build {
     target: Option<Target>,
 }
 
-#[derive(Args)]
-pub struct CompileOptions {
-    /// How much to optimise
-    #[arg(short = 'O', value_name = "LEVEL", default_value = "1", overrides_with = "level")]
-    level: Level,
-
-    /// Optimise, but never replace recursion with machine arithmetic
-    #[arg(long)]
-    keep_encodings: bool,
-
-    /// Never evaluate the proof of a `subst`. If one would have looped or stopped, the executable may crash
-    #[arg(long)]
-    pub trust_proofs: bool,
-
-    #[command(flatten)]
-    pub insight: Insight,
-
-    /// Show what each pass of the compiler costs
-    #[arg(long)]
-    timings: bool,
+/// A point at which a build can stop.
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Stage {
+    /// The elaborated core, with the types that the kernel found
+    Core,
+    /// The untyped program, after the optimiser
+    Erased,
+    /// The closure-converted program
+    Closures,
+    /// Cranelift's intermediate language
+    Clif,
+    /// Machine instructions
+    Asm,
+    /// An object file
+    Obj,
+    /// The runtime's object file, with which `cc -pthread` links one from `obj`
+    Runtime,
 }
 
-impl CompileOptions {
-    pub fn level(&self) -> Level {
-        self.level.keeping_encodings(self.keep_encodings)
-    }
-
-    pub fn report(&self, timings: &Timings) {
-        if self.timings {
-            let _ = write!(streams::stderr(), "{timings}");
-        }
-    }
+/// The runtime is the same for every program, so it needs none.
+fn required_but_for_runtime(file: Arg) -> Arg {
+    let others = ["core", "erased", "closures", "clif", "asm", "obj"].map(|stage| ("emit", stage));
+    let file = file.required(false).required_unless_present("emit").required_if_eq_any(others);
+    file.default_value_if("emit", "runtime", "-")
 }
 
 impl Build {
-    pub fn run(mut self) -> Outcome {
-        self.entry.check.place_terms = self.compile.insight.lines;
+    pub fn run(self) -> Outcome {
         let target = self.target.clone().unwrap_or_else(Target::host);
         if target != Target::host() && matches!(self.emit, None | Some(Stage::Runtime)) {
             return Err(Failure::usage("pifc has a runtime only for this machine; for another target, use --emit obj"));
         }
-        let mut timings = Timings::default();
+        let code = |output, default| self.emit(default, |build, timings| build.code(output, &target, timings));
         match self.emit {
-            Some(Stage::Core) => return self.list_core(),
-            Some(Stage::Runtime) => return self.write_runtime(),
-            _ => {}
+            Some(Stage::Core) => self.list_core(),
+            Some(Stage::Erased) => self.emit(None, |build, timings| Ok(build.erased(timings)?.to_string().into())),
+            Some(Stage::Closures) => self.emit(None, |build, timings| Ok(build.closures(timings)?.to_string().into())),
+            Some(Stage::Clif) => code(Output::Clif, None),
+            Some(Stage::Asm) => code(Output::Assembly, None),
+            Some(Stage::Obj) => code(Output::Object, Some(self.stem().with_added_extension("o"))),
+            Some(Stage::Runtime) => self.write_runtime(),
+            None => self.compile.compile(&self.entry, None, |build, timings| {
+                self.destination(self.stem(), build.sources)?.make(|draft| build.link(draft, timings))
+            }),
         }
-        let prepared = timings.measure("check", || prepare(&self.entry, None))?;
-        let (sources, entries) = (&prepared.sources, &prepared.entries);
-        let build = native::Build {
-            sources,
-            program: &prepared.program,
-            entries,
-            level: self.compile.level(),
-            trusts_proofs: self.compile.trust_proofs,
-            insight: self.compile.insight,
-        };
-        let default = self.default_output();
-        let destination = self.destination(&default, sources)?;
-        match (self.emit, destination) {
-            (None, Some(destination)) => destination.make(|draft| build.link(draft, &mut timings))?,
-            (stage, destination) => {
-                write(destination, &build.emit(stage.unwrap_or(Stage::Obj), &target, &mut timings)?)?
-            }
-        }
-        self.compile.report(&timings);
-        Ok(())
+    }
+
+    fn emit(
+        &self,
+        default: Option<PathBuf>,
+        make: impl FnOnce(&native::Build, &mut Timings) -> Outcome<Vec<u8>>,
+    ) -> Outcome {
+        self.compile
+            .compile(&self.entry, None, |build, timings| self.write(default, build.sources, &make(build, timings)?))
     }
 
     /// The core exists whether or not there is a `main`.
@@ -116,39 +103,31 @@ impl Build {
         let program = &file.loader.program;
         let listing =
             program.listing() + &expression.map(|shown| program.show_term(&shown.term) + "\n").unwrap_or_default();
-        write(self.destination(&None, &file.loader.sources)?, listing.as_bytes())
+        self.write(None, &file.loader.sources, listing.as_bytes())
     }
 
     fn write_runtime(&self) -> Outcome {
         let mut sources = SourceMap::default();
         sources.add(&self.entry.file, "");
-        write(self.destination(&self.default_output(), &sources)?, pifc_runtime::OBJECT)
+        self.write(Some("runtime.o".into()), &sources, pifc_runtime::OBJECT)
     }
 
-    /// There is none for standard output.
-    fn destination<'a>(
-        &'a self,
-        default: &'a Option<PathBuf>,
-        sources: &SourceMap,
-    ) -> Outcome<Option<Destination<'a>>> {
-        let chosen = self.output.as_ref().map(|path| Destination::new(path, sources));
-        chosen.or_else(|| default.as_ref().map(|path| Destination::by_default(path, sources))).transpose()
-    }
-
-    fn default_output(&self) -> Option<PathBuf> {
-        let stem = PathBuf::from(self.entry.file.file_stem().unwrap_or("main".as_ref()));
-        match self.emit {
-            None => Some(stem),
-            Some(Stage::Obj) => Some(stem.with_added_extension("o")),
-            Some(Stage::Runtime) => Some("runtime.o".into()),
-            Some(_) => None,
+    /// With neither `-o` nor a `default`, it writes to standard output.
+    fn write(&self, default: Option<PathBuf>, sources: &SourceMap, bytes: &[u8]) -> Outcome {
+        match default.or_else(|| self.output.clone()) {
+            Some(path) => self.destination(path, sources)?.write(bytes),
+            None => streams::stdout().write_all(bytes).map_err(Failure::output),
         }
     }
-}
 
-fn write(destination: Option<Destination>, bytes: &[u8]) -> Outcome {
-    match destination {
-        Some(destination) => destination.write(bytes),
-        None => streams::stdout().write_all(bytes).map_err(Failure::output),
+    fn destination(&self, default: PathBuf, sources: &SourceMap) -> Outcome<Destination> {
+        match &self.output {
+            Some(path) => Destination::new(path, "-o", sources),
+            None => Destination::by_default(&default, sources),
+        }
+    }
+
+    fn stem(&self) -> PathBuf {
+        self.entry.file.file_stem().unwrap_or("main".as_ref()).into()
     }
 }

@@ -20,6 +20,7 @@ use crate::streams;
   pifc check Proofs.pi -I lib
   pifc check --total --json Homework.pi")]
 pub struct Check {
+    /// The programs
     #[arg(required = true, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     files: Vec<PathBuf>,
 

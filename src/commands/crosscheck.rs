@@ -12,9 +12,8 @@ use serde_json::{Map, json};
 use crate::cli::{CheckOptions, positive_seconds};
 use crate::crosscheck::{Comparison, Plan, Settings, Verdict};
 use crate::failure::{Failure, Outcome};
-use crate::load::Loader;
 use crate::prepare::CheckedFile;
-use crate::report::progress;
+use crate::report::while_showing;
 use crate::{report, streams};
 
 #[derive(Args)]
@@ -22,6 +21,7 @@ use crate::{report, streams};
   pifc crosscheck *.pi
   pifc crosscheck Sort.pi -e quicksort --samples 50 --thorough")]
 pub struct Crosscheck {
+    /// The programs
     #[arg(required = true, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     files: Vec<PathBuf>,
 
@@ -34,7 +34,7 @@ pub struct Crosscheck {
     samples: u16,
 
     /// Give up on a run after this long
-    #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = positive_seconds)]
     timeout: Duration,
 
     /// Also stress the collector, and compare with the stepper
@@ -74,31 +74,23 @@ impl Crosscheck {
     }
 
     fn file(&self, path: &Path) -> Outcome<Tally> {
-        let options = self.options.for_checker();
-        let mut file = CheckedFile::load(path, Loader::new(self.options.include.clone(), options))?;
+        let mut file = CheckedFile::open(path, &self.options)?;
         let settings = Settings { samples: self.samples.into(), timeout: self.timeout, thorough: self.thorough };
-        progress(format_args!("{}: compiling", path.display()));
-        let plan = Plan::new(&mut file, &self.expressions, settings);
-        progress("");
-        let plan = plan?;
+        let plan = while_showing(format!("{}: compiling", path.display()), || {
+            Plan::new(&mut file, &self.expressions, settings)
+        })?;
         let mut tally = Tally::new();
         for (number, trial) in (1..).zip(&plan.trials) {
-            progress(format_args!("{}: {number} of {}", path.display(), plan.trials.len()));
-            let comparison = plan.run(&file, trial);
-            progress("");
-            let comparison = comparison?;
+            let progress = format!("{}: {number} of {}", path.display(), plan.trials.len());
+            let comparison = while_showing(progress, || plan.run(&file, trial))?;
             *tally.entry(comparison.verdict).or_default() += 1;
             self.show(path, &comparison)?;
         }
         if !plan.untried.is_empty() {
             self.say(format_args!("{}: not tried: {}", path.display(), plan.untried.join(", ")))?;
         }
-        if plan.trials.is_empty() {
-            let why = if plan.untried.is_empty() { "it has no definition" } else { "no arguments were found" };
-            report::warning(&format!(
-                "nothing in {} was tried, since {why}; give calls to try with -e",
-                path.display()
-            ));
+        if tally.keys().all(|&verdict| verdict == Verdict::Undecided) {
+            report::warning(&format!("nothing in {} was {}", path.display(), why_nothing(&plan)));
         }
         Ok(tally)
     }
@@ -130,11 +122,18 @@ impl Crosscheck {
     }
 }
 
+/// Completes "nothing was ...". Such a run shows no fault, but must not pass for a test either.
+fn why_nothing(plan: &Plan) -> &'static str {
+    match (plan.trials.is_empty(), plan.untried.is_empty()) {
+        (true, true) => "tried, since it has no definition; give expressions to try with -e",
+        (true, false) => "tried, since no arguments were found; give whole calls with -e, as in -e 'f 1 2'",
+        (false, _) => {
+            "decided, since no run finished in every way; allow more with --timeout, or give smaller calls with -e"
+        }
+    }
+}
+
 fn summary(tally: &Tally) -> String {
     let verdicts = [Verdict::Agreed, Verdict::Disagreed, Verdict::Undecided];
     verdicts.map(|verdict| format!("{} {verdict}", tally.get(&verdict).unwrap_or(&0))).join(", ")
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    positive_seconds(text).ok_or("it should be a positive number, such as 0.5")
 }

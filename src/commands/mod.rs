@@ -3,6 +3,7 @@
 mod bench;
 mod build;
 mod check;
+mod compile;
 mod completions;
 mod crosscheck;
 mod eval;

@@ -5,11 +5,10 @@ use std::os::unix::process::{CommandExt, ExitStatusExt};
 
 use clap::Args;
 
-use super::build::CompileOptions;
+use super::compile::CompileOptions;
 use crate::cli::EntryOptions;
 use crate::failure::{Failure, Outcome};
-use crate::native::{Build, Timings, ending_in_words, has_crashed, supervise};
-use crate::prepare::prepare;
+use crate::native::{ending_in_words, has_crashed, supervise};
 use crate::report;
 
 #[derive(Args)]
@@ -30,21 +29,10 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn run(mut self) -> Outcome {
-        self.entry.check.place_terms = self.compile.insight.lines;
-        let mut timings = Timings::default();
-        let prepared = timings.measure("check", || prepare(&self.entry, Some(self.arguments.len())))?;
-        let build = Build {
-            sources: &prepared.sources,
-            program: &prepared.program,
-            entries: &prepared.entries,
-            level: self.compile.level(),
-            trusts_proofs: self.compile.trust_proofs,
-            insight: self.compile.insight,
-        };
-        let executable = build.temporary_timed(&mut timings)?;
-        self.compile.report(&timings);
-
+    pub fn run(self) -> Outcome {
+        let arguments = Some(self.arguments.len());
+        let executable =
+            self.compile.compile(&self.entry, arguments, |build, timings| build.temporary_timed(timings))?;
         let mut command = executable.command();
         // The executable puts this name in its usage message.
         command.arg0(format!("pifc run {} --", self.entry.file.display())).args(self.arguments);

@@ -106,8 +106,7 @@ impl<'a> Caller<'a> {
     }
 
     fn check(&mut self, words: &[String]) -> Option<Expression> {
-        let (expression, diagnostics) = self.file.loader.check_expression(&self.file.scope, &words.join(" "));
-        expression.filter(|_| !diagnostics.iter().any(|diagnostic| diagnostic.is_error()))
+        check(self.file, &words.join(" "))
     }
 
     fn entry(&self, expression: &Expression, reads_parameters: bool) -> Option<Entry> {
@@ -117,6 +116,16 @@ impl<'a> Caller<'a> {
     fn program(&self) -> &Program {
         &self.file.loader.program
     }
+}
+
+/// The definitions that may serve as arguments. One that has every type would fit anywhere, and has no value.
+pub fn fit_to_pass(file: &mut CheckedFile, definitions: &[String]) -> Vec<String> {
+    definitions.iter().filter(|name| check(file, &format!("({name} : [A : Type] -> A)")).is_none()).cloned().collect()
+}
+
+fn check(file: &mut CheckedFile, text: &str) -> Option<Expression> {
+    let (expression, diagnostics) = file.loader.check_expression(&file.scope, text);
+    expression.filter(|_| !diagnostics.iter().any(|diagnostic| diagnostic.is_error()))
 }
 
 fn as_argument(relevance: Relevance, text: &str) -> String {

@@ -15,10 +15,10 @@ use pifc_core::entry::Entry;
 use pifc_core::step;
 use pifc_core::term::Term;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
 use crate::native::{Build, Executable, Level};
 use crate::prepare::CheckedFile;
-use calls::{Call, Caller};
+use calls::{Call, Caller, fit_to_pass};
 use verdict::Ending;
 pub use verdict::Verdict;
 
@@ -63,18 +63,14 @@ impl Plan {
     pub fn new(file: &mut CheckedFile, expressions: &[String], settings: Settings) -> Outcome<Plan> {
         expressions.iter().try_for_each(|text| file.entries(Some(text), Some(0)).map(drop))?;
         let definitions = file.definitions();
+        let arguments = fit_to_pass(file, &definitions);
         let mut plan =
             Plan { trials: Vec::new(), untried: Vec::new(), entries: Vec::new(), executables: Vec::new(), settings };
         for function in if expressions.is_empty() { &definitions } else { expressions } {
-            plan.add(function, Caller::new(file, &definitions, function));
+            plan.add(function, Caller::new(file, &arguments, function));
         }
-        let (sources, program, entries) = (&file.loader.sources, &file.loader.program, &plan.entries);
-        for (name, level) in [("-O0", Level::O0), ("-O1", Level::O1)].into_iter().filter(|_| !entries.is_empty()) {
-            plan.executables.push((
-                name,
-                Build { sources, program, entries, level, trusts_proofs: false, insight: Default::default() }
-                    .temporary()?,
-            ));
+        for (name, level) in [("-O0", Level::O0), ("-O1", Level::O1)].into_iter().filter(|_| !plan.entries.is_empty()) {
+            plan.executables.push((name, Build::new(&file.loader, &plan.entries, level).temporary()?));
         }
         Ok(plan)
     }
@@ -136,6 +132,6 @@ impl Plan {
         command.args((self.entries.len() > 1).then(|| trial.entry.to_string())).args(&trial.arguments);
         command.env(OsStr::from_bytes(pifc_runtime::World::REHEARSAL_VARIABLE.to_bytes()), "1");
         command.env_remove("PIFC_STATS").envs(stress.then_some(("PIFC_GC_STRESS", "1")));
-        ways::execute(&mut command, self.settings.timeout).map_err(Failure::cannot_run)
+        ways::execute(&mut command, self.settings.timeout)
     }
 }

@@ -13,7 +13,7 @@ use crate::deadline::within;
 use crate::failure::{Failure, Outcome};
 use crate::limits;
 use crate::load::Loader;
-use crate::native::{ending_in_words, has_crashed, supervise};
+use crate::native::{Captured, capture, ending_in_words, has_crashed};
 use crate::outside::{self, Outside, Setting};
 
 /// A value may be infinite, so only this many bytes of it are compared.
@@ -39,19 +39,16 @@ pub fn interpret(loader: &Loader, entry: &Entry, arguments: &[String], limit: Du
     })
 }
 
-pub fn execute(command: &mut Command, limit: Duration) -> io::Result<Ending> {
-    let (mut outputs, mut expired) = ([Ok(Vec::new()), Ok(Vec::new())], false);
-    let status = supervise(command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()), |child| {
-        let (stdout, stderr) = (child.stdout.take(), child.stderr.take());
-        // Closing its output ends a run that has more to print. Its one message is too short to fill the other pipe.
-        (outputs, expired) = within(limit, || [read_start(stdout), read_start(stderr)], || _ = child.kill());
-    })?;
-    let [stdout, stderr] = outputs;
-    let message = String::from_utf8_lossy(&stderr?).into_owned();
+pub fn execute(command: &mut Command, limit: Duration) -> Outcome<Ending> {
+    let mut output = Vec::new();
+    let Captured { status, has_timed_out, remarks: message } =
+        capture(command.stdout(Stdio::piped()), limit, |stdout| {
+            io::copy(&mut stdout.take(LONGEST_OUTPUT as u64), &mut output)
+        })?;
     Ok(match status.code() {
-        Some(0) => printed(&stdout?),
+        Some(0) => printed(&output),
         Some(code) if code == i32::from(Failure::STOPPED) => Ending::stopped(&message),
-        None if expired => timed_out(limit),
+        None if has_timed_out => timed_out(limit),
         None if !has_crashed(status) => Ending::Unfinished(format!("it {}", ending_in_words(status))),
         _ => match Ending::stopped(&message) {
             // The system refused the memory that was asked for.
@@ -59,12 +56,6 @@ pub fn execute(command: &mut Command, limit: Duration) -> io::Result<Ending> {
             _ => Ending::Crashes(format!("it {} {message}", ending_in_words(status)).trim().into()),
         },
     })
-}
-
-fn read_start(pipe: Option<impl Read>) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    pipe.expect("the output is piped").take(LONGEST_OUTPUT as u64).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 fn printed(output: &[u8]) -> Ending {

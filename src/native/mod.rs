@@ -1,5 +1,6 @@
 //! From a checked program to an executable: the stages of the back end, in order.
 
+mod capture;
 mod children;
 mod link;
 mod output;
@@ -11,14 +12,15 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use clap::{Args, ValueEnum};
-pub use pifc_codegen::Target;
-use pifc_codegen::{Options, Output};
+use pifc_codegen::Options;
+pub use pifc_codegen::{Output, Target};
 use pifc_core::Program;
 use pifc_core::entry::Entry;
 use pifc_erase::{closures, ir, optimise, provenance};
 use pifc_frontend::SourceMap;
 use pifc_runtime::layout::{MAX_CLOSURE_ARITY, WORD_LIMIT};
 
+pub use self::capture::{Captured, capture};
 pub use self::children::{ending_in_words, has_crashed, supervise};
 pub use self::output::Destination;
 use self::scratch::Scratch;
@@ -26,11 +28,14 @@ pub use self::signals::{Interruptible, take_stock_of_signals};
 pub use self::timings::Timings;
 use crate::environment;
 use crate::failure::{Failure, Outcome};
+use crate::load::Loader;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Level {
+    /// No optimiser
     #[value(name = "0")]
     O0,
+    /// The whole optimiser
     #[value(name = "1")]
     O1,
     /// The same as -O1 --keep-encodings
@@ -71,25 +76,6 @@ impl Insight {
     }
 }
 
-/// A point at which a build can stop.
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Stage {
-    /// The elaborated core, with the types that the kernel found
-    Core,
-    /// The untyped program, after the optimiser
-    Erased,
-    /// The closure-converted program
-    Closures,
-    /// Cranelift's intermediate language
-    Clif,
-    /// Machine instructions
-    Asm,
-    /// An object file
-    Obj,
-    /// The runtime's object file, with which `cc -pthread` links one from `obj`
-    Runtime,
-}
-
 pub struct Build<'a> {
     pub sources: &'a SourceMap,
     pub program: &'a Program,
@@ -112,7 +98,12 @@ impl Executable {
     }
 }
 
-impl Build<'_> {
+impl<'a> Build<'a> {
+    /// With no flag but the level.
+    pub fn new(Loader { sources, program, .. }: &'a Loader, entries: &'a [Entry], level: Level) -> Build<'a> {
+        Build { sources, program, entries, level, trusts_proofs: false, insight: Insight::default() }
+    }
+
     pub fn temporary(&self) -> Outcome<Executable> {
         self.temporary_timed(&mut Timings::default())
     }
@@ -126,20 +117,11 @@ impl Build<'_> {
 
     /// `path` must be absolute.
     pub fn link(&self, path: &Path, timings: &mut Timings) -> Outcome {
-        let object = self.emit(Stage::Obj, &Target::host(), timings)?;
+        let object = self.code(Output::Object, &Target::host(), timings)?;
         timings.measure("link", || link::link(&object, path))
     }
 
-    pub fn emit(&self, stage: Stage, target: &Target, timings: &mut Timings) -> Outcome<Vec<u8>> {
-        let output = match stage {
-            Stage::Core => return Ok(self.program.listing().into_bytes()),
-            Stage::Erased => return Ok(self.erased(timings)?.to_string().into_bytes()),
-            Stage::Closures => return Ok(self.closures(timings)?.to_string().into_bytes()),
-            Stage::Runtime => return Ok(pifc_runtime::OBJECT.to_vec()),
-            Stage::Clif => Output::Clif,
-            Stage::Asm => Output::Assembly,
-            Stage::Obj => Output::Object,
-        };
+    pub fn code(&self, output: Output, target: &Target, timings: &mut Timings) -> Outcome<Vec<u8>> {
         let program = self.closures(timings)?;
         if self.insight.lines && !target.has_line_tables() {
             return Err(Failure::usage("-g writes line tables only for ELF, as on Linux"));
@@ -166,7 +148,7 @@ impl Build<'_> {
         pifc_erase::erase(self.program, self.sources, self.entries, options)
     }
 
-    fn erased(&self, timings: &mut Timings) -> Outcome<ir::Program> {
+    pub fn erased(&self, timings: &mut Timings) -> Outcome<ir::Program> {
         let mut program = timings.measure("erase", || self.erase());
         verify("erase", || program.verify())?;
         for pass in self.level.passes() {
@@ -179,7 +161,7 @@ impl Build<'_> {
         Ok(program)
     }
 
-    fn closures(&self, timings: &mut Timings) -> Outcome<closures::Program> {
+    pub fn closures(&self, timings: &mut Timings) -> Outcome<closures::Program> {
         let erased = self.erased(timings)?;
         let word_limit = word_limit()?;
         let program = timings.measure("convert closures", || closures::convert(erased, MAX_CLOSURE_ARITY, word_limit));
@@ -195,7 +177,7 @@ impl Build<'_> {
 
 /// Tests lower the largest word, so that ordinary programs compute with big numbers.
 fn word_limit() -> Outcome<u64> {
-    let Some(text) = std::env::var_os("PIFC_WORD_LIMIT").filter(|text| !text.is_empty()) else { return Ok(WORD_LIMIT) };
+    let Some(text) = environment::variable("PIFC_WORD_LIMIT") else { return Ok(WORD_LIMIT) };
     let text = text.to_string_lossy();
     let limit = text.parse().ok().filter(|limit| (3..=WORD_LIMIT).contains(limit));
     limit.ok_or_else(|| Failure::Usage(format!("PIFC_WORD_LIMIT is `{text}`, but should be from 3 to {WORD_LIMIT}")))

@@ -18,8 +18,8 @@ const MOST_LINKS: usize = 40;
 /// How executables and object files begin: ELF, Mach-O, and Mach-O for several machines.
 const MAGIC_NUMBERS: [&[u8]; 3] = [b"\x7fELF", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe"];
 
-pub struct Destination<'a> {
-    path: &'a Path,
+pub struct Destination {
+    path: PathBuf,
     existing: Option<Metadata>,
     is_named_by_user: bool,
 }
@@ -30,8 +30,12 @@ enum Descriptor {
     Foreign,
 }
 
-impl<'a> Destination<'a> {
-    pub fn new(path: &'a Path, sources: &SourceMap) -> Outcome<Destination<'a>> {
+impl Destination {
+    /// For a path that was given with `flag`. What is sure to fail does so now, before any long work.
+    pub fn new(path: &Path, flag: &str, sources: &SourceMap) -> Outcome<Destination> {
+        if let Some(directory) = path.parent() {
+            fs::metadata(directory.join(".")).map_err(|error| Failure::file("write", path, &error))?;
+        }
         let existing = fs::metadata(path).ok();
         if let Some(existing) = &existing {
             let is_same = |other: Metadata| (other.dev(), other.ino()) == (existing.dev(), existing.ino());
@@ -40,29 +44,31 @@ impl<'a> Destination<'a> {
             let is_source = existing.is_file() && (is_loaded || is_named_so);
             let what = if existing.is_dir() { Some("directory") } else { is_source.then_some("source file") };
             if let Some(what) = what {
-                return Err(Failure::Usage(format!("{} is a {what}; choose another output with -o", path.display())));
+                return Err(Failure::Usage(format!(
+                    "{} is a {what}; choose another output with {flag}",
+                    path.display()
+                )));
             }
         }
-        Ok(Destination { path, existing, is_named_by_user: true })
+        Ok(Destination { path: path.into(), existing, is_named_by_user: true })
     }
 
     /// For a name that `pifc` has made up. It replaces only what an earlier build may have left.
-    pub fn by_default(path: &'a Path, sources: &SourceMap) -> Outcome<Destination<'a>> {
-        Ok(Destination { is_named_by_user: false, ..Destination::new(path, sources)? })
+    pub fn by_default(path: &Path, sources: &SourceMap) -> Outcome<Destination> {
+        Ok(Destination { is_named_by_user: false, ..Destination::new(path, "-o", sources)? })
     }
 
-    pub fn write(self, bytes: &[u8]) -> Outcome {
-        let path = self.path;
-        self.make(|draft| fs::write(draft, bytes).map_err(|error| Failure::file("write", path, &error)))
+    pub fn write(&self, bytes: &[u8]) -> Outcome {
+        self.make(|draft| fs::write(draft, bytes).map_err(|error| Failure::file("write", &self.path, &error)))
     }
 
     /// `fill` writes a draft, at an absolute path, which then takes the file's place in one step.
-    pub fn make(self, fill: impl FnOnce(&Path) -> Outcome) -> Outcome {
-        let failed = |error: io::Error| Failure::file("write", self.path, &error);
-        let descriptor = descriptor(self.path);
+    pub fn make(&self, fill: impl FnOnce(&Path) -> Outcome) -> Outcome {
+        let failed = |error: io::Error| Failure::file("write", &self.path, &error);
+        let descriptor = descriptor(&self.path);
         // A descriptor, a device or a pipe must be written to, not replaced.
         let is_stream = descriptor.is_some() || self.existing.as_ref().is_some_and(|existing| !existing.is_file());
-        let target = fs::canonicalize(self.path).or_else(|_| path::absolute(self.path)).map_err(failed)?;
+        let target = fs::canonicalize(&self.path).or_else(|_| path::absolute(&self.path)).map_err(failed)?;
         let scratch = match is_stream {
             true => Scratch::new()?,
             false => Scratch::inside(target.parent().unwrap_or(&target)).map_err(failed)?,
@@ -93,13 +99,13 @@ impl<'a> Destination<'a> {
                 })?
             }
             Some(Descriptor::Own(_)) => return Err(io::Error::other("the descriptor is not open")),
-            Some(Descriptor::Foreign) => File::options().append(true).open(self.path)?.write_all(&bytes)?,
-            None => File::create(self.path)?.write_all(&bytes)?,
+            Some(Descriptor::Foreign) => File::options().append(true).open(&self.path)?.write_all(&bytes)?,
+            None => File::create(&self.path)?.write_all(&bytes)?,
         }
         // After `-o /dev/stdout > program`, the program can be run.
         if let Some(empty) = self.existing.as_ref().filter(|existing| existing.is_file() && existing.len() == 0) {
             let mode = empty.mode() | fs::metadata(draft)?.mode() & 0o111;
-            let _ = fs::set_permissions(self.path, PermissionsExt::from_mode(mode));
+            let _ = fs::set_permissions(&self.path, PermissionsExt::from_mode(mode));
         }
         Ok(())
     }

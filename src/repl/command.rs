@@ -123,7 +123,7 @@ fn file_named(text: &str) -> PathBuf {
 
 fn help() -> String {
     let forms = [
-        ("EXPR", "interpret an expression, and print its value"),
+        ("EXPR", "evaluate an expression, and print its value"),
         ("x : A", "declare a type; the definition comes next"),
         ("x = a", "define a name, or define it anew"),
         ("data ..., import M", "as in a file"),

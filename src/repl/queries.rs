@@ -14,13 +14,16 @@ use super::{Session, note, print};
 use crate::failure::{Failure, Outcome};
 use crate::inspect;
 use crate::limits;
-use crate::load::Loader;
 use crate::native::{Build, Level, ending_in_words, supervise};
 use crate::outside::{Outside, Setting};
+use crate::report;
 use crate::streams::Lines;
 
 /// They take about as long as a build does.
 const STEPS_BEFORE_COMPILING: u64 = 3_000_000;
+
+const UNCOMPILED: &str = "this may take long, since the interpreter counts in unary, and it cannot be compiled";
+const WAYS_OUT: &str = "Ctrl-C abandons it; `:normal EXPR` has machine arithmetic, and needs no linker";
 
 impl Session {
     /// The interpreter answers sooner, but follows the definitions of arithmetic to the letter. So a run that takes it
@@ -38,7 +41,10 @@ impl Session {
         {
             Err(Stop::Steps) => match self.execute(&entry) {
                 // There may be no linker, or no place for an executable.
-                Err(Failure::Usage(_)) => interpret(&limits, &mut out),
+                Err(Failure::Usage(why)) => {
+                    report::warning(&format!("{UNCOMPILED}: {why}\n{WAYS_OUT}"));
+                    interpret(&limits, &mut out)
+                }
                 ending => return ending,
             },
             ending => out.write_all(&start).map_err(Stop::Output).and(ending),
@@ -65,15 +71,7 @@ impl Session {
     }
 
     fn execute(&self, entry: &Entry) -> Outcome {
-        let Loader { sources, program, .. } = &self.loader;
-        let build = Build {
-            sources,
-            program,
-            entries: slice::from_ref(entry),
-            level: Level::O1,
-            trusts_proofs: false,
-            insight: Default::default(),
-        };
+        let build = Build::new(&self.loader, slice::from_ref(entry), Level::O1);
         let input = if entry.is_action() && io::stdin().is_terminal() { Stdio::inherit() } else { Stdio::null() };
         let ending = build.temporary().and_then(|executable| {
             let status = supervise(executable.command().stdin(input), |_| drop(executable));

@@ -22,11 +22,17 @@ pub fn diagnostics(sources: &SourceMap, diagnostics: &[Diagnostic]) {
     }
 }
 
-/// Rewrites the last line of a terminal, and leaves the cursor at its start.
-pub fn progress(text: impl std::fmt::Display) {
-    if io::stderr().is_terminal() {
-        let _ = write!(streams::stderr(), "\r\x1b[K{:.72}\r", text.to_string().replace('\n', " "));
-    }
+/// Shows a line on a terminal for as long as `work` takes. The cursor waits at its start.
+pub fn while_showing<T>(line: String, work: impl FnOnce() -> T) -> T {
+    let show = |line: &str| {
+        if io::stderr().is_terminal() {
+            let _ = write!(streams::stderr(), "\r\x1b[K{:.72}\r", line.replace('\n', " "));
+        }
+    };
+    show(&line);
+    let result = work();
+    show("");
+    result
 }
 
 /// Shows an error that has no place in the source.

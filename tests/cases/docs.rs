@@ -37,7 +37,7 @@ fn program(sandbox: &Sandbox, options: &[&str], lines: &[&str]) {
     let name = options.iter().find_map(|option| option.strip_prefix("file="));
     let earlier = name.and_then(|name| fs::read_to_string(sandbox.path(name)).ok()).map(|text| text + "\n");
     let file = sandbox.write(name.unwrap_or("Unnamed.pi"), earlier.unwrap_or_default() + &lines.join("\n") + "\n");
-    let checked = sandbox.pifc(["check", "--recheck"]).args([file]).run();
+    let checked = sandbox.pifc(["check"]).args([file]).run();
     let expected = Status::Exit(if options.contains(&"rejected") { REJECTED } else { 0 });
     assert_eq!(checked.status, expected, "{}\n\n{checked}", lines.join("\n"));
 }

@@ -16,7 +16,7 @@ pub fn test(path: &Path) {
     let expectation = case.header("expect").expect("a case starts with `-- expect: ...`");
     let (kind, expected) = expectation.split_once(' ').unwrap_or((expectation, ""));
 
-    let checked = case.pifc("check").args(["--recheck"]).args(case.header("flags")).run();
+    let checked = case.pifc("check").args(case.header("flags")).run();
     checked.mentions(case.header("mentions"));
     if kind == "reject" {
         checked.fails(REJECTED, case.marked_places());

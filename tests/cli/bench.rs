@@ -73,7 +73,8 @@ fn links_once_for_each_expression_and_leaves_only_the_plot() {
     assert_eq!(sandbox.read("log"), "linked\nlinked\n");
     let plot = sandbox.read("out.svg");
     assert!(plot.starts_with("<svg") && plot.contains("&lt; &amp;") && !plot.contains("NaN"));
-    assert_eq!(plot.matches("<circle").count(), 6);
+    // The first expression has a circle at each size, and one in the legend.
+    assert_eq!(plot.matches("<circle").count(), 4);
     assert_eq!(sandbox.listing(), ["Lists.pi", "linker", "log", "out.svg"]);
 }
 
@@ -96,6 +97,23 @@ fn a_run_that_stops_is_reported_after_the_others() {
 }
 
 #[test]
+fn what_an_action_says_is_not_taken_for_figures() {
+    let sandbox = Sandbox::new();
+    sandbox.write("Noisy.pi", "import Nat\nimport List\nimport Text\nimport IO");
+    let row = |action: &str| {
+        let run = sandbox.pifc(["bench", "Noisy.pi", "--json", "--runs=1", "-e", action]).run();
+        serde_json::from_str::<Value>(&run.stdout).unwrap_or_else(|_| panic!("{run}"))[0]["rows"][0].take()
+    };
+    // More than a pipe holds, bytes that are no UTF-8, and a line that does not end.
+    let noisy = row(r#"putError (concat (replicate 9000 "time: 777 s\nprocessor time: 777 s\n\u{DCFF}"))"#);
+    assert!(noisy["median_seconds"].as_f64().is_some_and(|seconds| seconds < 777.0), "{noisy}");
+    for status in [1, 2, 3] {
+        let failed = row(&format!(r#"bind (putError "no luck") \_. exit [Unit] {status}"#));
+        assert_eq!(failed["message"], format!("the executable failed (exit status: {status}): no luck"));
+    }
+}
+
+#[test]
 fn mistakes_say_what_to_do() {
     let sandbox = sandbox();
     let bench = |arguments| sandbox.shell(&format!("pifc bench Lists.pi {arguments}")).run();
@@ -105,7 +123,9 @@ fn mistakes_say_what_to_do() {
     bench("--sizes 0").fails(USAGE, ["--sizes"]);
     bench("--plot out.svg").fails(USAGE, ["--sizes"]);
     bench("--sizes 1 --timeout nan").fails(USAGE, ["positive number"]);
-    bench("--sizes 1 --plot Lists.pi").fails(USAGE, ["source"]);
+    bench("--sizes 1 --plot Lists.pi").fails(USAGE, ["source", "with --plot"]);
+    bench("--sizes 1 --plot out --csv=./out").fails(USAGE, ["both write"]);
+    assert_eq!(bench("--sizes 1 --csv=missing/out.csv").fails(USAGE, ["missing/out.csv"]).stdout, "");
     bench("--sizes 1 --csv=Lists.pi").fails(USAGE, ["source"]);
     bench("--sizes 1 --csv --json").fails(USAGE, ["--csv=FILE"]);
     bench("-e main -e table --label one --sizes 1").fails(USAGE, ["one --label for each -e"]);

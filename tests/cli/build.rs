@@ -106,5 +106,6 @@ fn an_object_links_with_the_runtime() {
     with_file().args(["-o", "same.o"]).run().succeeds();
     assert_eq!(fs::read(sandbox.path("same.o")).unwrap(), fs::read(sandbox.path("runtime.o")).unwrap());
     with_file().args(["--target", "aarch64-unknown-freebsd"]).run().fails(USAGE, ["only for this machine"]);
-    sandbox.pifc(["build", "--emit", "obj"]).run().fails(USAGE, ["required"]);
+    sandbox.pifc(["build", "--emit", "obj"]).run().fails(USAGE, ["required", "Usage: pifc build"]);
+    sandbox.pifc(["build"]).run().fails(USAGE, ["required", "Usage: pifc build"]);
 }

@@ -79,6 +79,14 @@ fn a_definition_with_no_arguments_to_try_is_listed() {
 }
 
 #[test]
+fn a_loop_is_no_argument_and_a_run_that_decides_nothing_says_so() {
+    let source = "absurd : Void -> Bool\nabsurd = \\v. abort v\nspin : [A : Type] -> A\nspin = \\[A]. spin [A]";
+    let run = crosscheck(source, &["-e", "absurd"]);
+    assert!(run.succeeds().mentions(["was tried"]).stdout.contains("not tried: absurd"), "{run}");
+    crosscheck(source, &["-e", "absurd spin", "--timeout", "0.1"]).succeeds().mentions(["was decided", "--timeout"]);
+}
+
+#[test]
 fn arguments_are_found_for_indexed_types_that_carry_proofs() {
     let run =
         Sandbox::new().pifc(["crosscheck"]).args([crate::support::repository("tests/programs/text/Avl.pi")]).run();

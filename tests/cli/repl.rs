@@ -8,7 +8,7 @@ use std::time::Duration;
 use rustix::process::Signal;
 
 use crate::conversation::{Conversation, ENDLESS, PATIENCE};
-use crate::support::{Finished, REJECTED, STOPPED, Sandbox, USAGE};
+use crate::support::{Finished, REJECTED, STOPPED, Sandbox, USAGE, wait_until};
 
 fn script(input: &str) -> Finished {
     Sandbox::new().pifc(["repl"]).input(format!("import Nat\n{input}")).run()
@@ -114,6 +114,19 @@ fn a_plain_expression_gets_machine_arithmetic() {
     script(&format!("{fact}fact 3\n((fact 13, True) : Nat * Bool)")).prints("6\n(6227020800, True)");
     let run = script(&format!("{fact}(if less (fact 13) 5 then 0 else TRUSTME : Nat)\n7"));
     assert_eq!(run.fails(STOPPED, ["reached TRUSTME"]).stdout, "7\n");
+}
+
+#[test]
+fn without_a_linker_a_long_run_says_why_and_can_be_abandoned() {
+    let sandbox = Sandbox::new();
+    sandbox.write("log", "");
+    let input = "import Nat\npow 10 17\n:normal pow 10 3";
+    let running = sandbox.shell("exec pifc repl 2> log").env("CC", "/no/linker").input(input).spawn();
+    wait_until(|| sandbox.read("log").contains("Ctrl-C"));
+    running.signal(Signal::INT);
+    assert_eq!(running.finish().stdout, "1000\n");
+    let log = sandbox.read("log");
+    assert!(["unary", "`/no/linker` was not found", "interrupted"].iter().all(|words| log.contains(words)), "{log}");
 }
 
 #[test]

@@ -1,16 +1,20 @@
 //! Costs against size, as SVG, with a panel for each cost. Both axes are logarithmic, so a power of the size is a line
 //! whose slope is the exponent. If a cost is exponential the sizes are spaced evenly, which makes that a line.
 
+mod legend;
+mod line;
+
 use std::error::Error;
 use std::ops::Range;
 
 use plotters::coord::Shift;
-use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+use self::legend::Legend;
+use self::line::Line;
 use super::growth::Class;
-use super::results::{Clock, Measure, Series, Way};
+use super::results::{Clock, Measure, Series};
 use super::units::{bytes, duration};
 use crate::failure::{Failure, Outcome};
 
@@ -20,31 +24,11 @@ type Drawn = Result<(), Box<dyn Error>>;
 /// In pixels.
 const LONE_PANEL: (u32, u32) = (760, 460);
 const SHARED_PANEL: (u32, u32) = (520, 360);
-const LEGEND_ROW: u32 = 22;
-
-/// In characters.
-const WIDEST_TITLE: usize = 50;
 
 /// The least share of the axis between two sizes that are written under it.
 const TICK_DISTANCE: f64 = 0.12;
 
-/// Okabe and Ito's palette, which colour-blind readers can tell apart.
-const COLOURS: [RGBColor; 7] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-    RGBColor(0, 0, 0),
-];
-
-/// The lengths of a dash and of a gap, for each way to run an expression after the first.
-const DASHES: [(u32, u32); 3] = [(9, 5), (2, 4), (18, 5)];
-
 const FONT: (&str, u32) = ("sans-serif", 17);
-
-const FOOTNOTE: &str = "* The optimiser replaced recursion with machine arithmetic or a shortcut.";
 
 pub fn plot(results: &[Series], measures: &[Measure]) -> Outcome<String> {
     let mut svg = String::new();
@@ -52,36 +36,15 @@ pub fn plot(results: &[Series], measures: &[Measure]) -> Outcome<String> {
     Ok(svg)
 }
 
-/// An expression keeps its colour, and a way to run it keeps its dashes.
-struct Line<'a> {
-    series: &'a Series,
-    colour: RGBColor,
-    dashes: Option<(u32, u32)>,
-}
-
-impl Line<'_> {
-    /// Counts are the same however an expression is run, so its first line stands for all.
-    fn shows(&self, measure: Measure) -> bool {
-        match measure {
-            Measure::Time => true,
-            Measure::Allocated => self.series.way != Way::Interpreter,
-            Measure::Applications | Measure::Matches => self.dashes.is_none(),
-        }
-    }
-}
-
 fn draw(results: &[Series], measures: &[Measure], svg: &mut String) -> Drawn {
-    let lines = results.chunk_by(|a, b| a.way == b.way).enumerate().flat_map(|(way, group)| {
-        let dashes = way.checked_sub(1).map(|later| DASHES[later % DASHES.len()]);
-        group.iter().map(move |series| Line { series, colour: COLOURS[series.position % COLOURS.len()], dashes })
-    });
-    let lines: Vec<Line> = lines.filter(|line| measures.iter().any(|&measure| line.shows(measure))).collect();
+    let lines: Vec<_> = Line::all(results).filter(|line| measures.iter().any(|&measure| line.shows(measure))).collect();
+    let legend = Legend::new(&lines, measures);
 
     let (columns, size) = if measures.len() == 1 { (1, LONE_PANEL) } else { (2, SHARED_PANEL) };
     let rows = measures.len().div_ceil(columns);
     let (width, height) = (size.0 * columns as u32, size.1 * rows as u32);
-    let page =
-        SVGBackend::with_string(svg, (width, height + LEGEND_ROW * (lines.len() as u32 + 1))).into_drawing_area();
+    let (legend_width, legend_height) = legend.size();
+    let page = SVGBackend::with_string(svg, (width.max(legend_width), height + legend_height)).into_drawing_area();
     page.fill(&WHITE)?;
     let (above, below) = page.split_vertically(height);
     let is_exponential = |line: &Line, measure| {
@@ -91,7 +54,7 @@ fn draw(results: &[Series], measures: &[Measure], svg: &mut String) -> Drawn {
     for (area, &measure) in above.split_evenly((rows, columns)).iter().zip(measures) {
         panel(area, &lines, measure, if is_even { |size| size } else { f64::ln })?;
     }
-    legend(&below, &lines, measures)?;
+    legend.draw(&below)?;
     Ok(page.present()?)
 }
 
@@ -128,30 +91,28 @@ fn panel(area: &Area, lines: &[Line], measure: Measure, across: fn(f64) -> f64) 
         .light_line_style(BLACK.mix(0.04))
         .bold_line_style(BLACK.mix(0.15))
         .draw()?;
-    let (base, style) = (area.get_base_pixel(), TextStyle::from(FONT).pos(Pos::new(HPos::Center, VPos::Top)));
+    let pixel = |position, cost| {
+        let ((x, y), (left, top)) = (chart.backend_coord(&(position, cost)), area.get_base_pixel());
+        (x - left, y - top)
+    };
+    let style = TextStyle::from(FONT).pos(Pos::new(HPos::Center, VPos::Top));
     for (position, size) in sizes.into_iter().filter(|(position, _)| ticks.contains(position)) {
-        let ends = [decades.start, decades.end].map(|decade| (position, 10f64.powf(decade)));
-        chart.draw_series([PathElement::new(ends, BLACK.mix(0.15))])?;
-        let (x, y) = chart.backend_coord(&ends[0]);
-        area.draw(&Text::new(size.to_string(), (x - base.0, y - base.1 + 9), &style))?;
+        let ends @ [(x, y), _] = [decades.start, decades.end].map(|decade| pixel(position, 10f64.powf(decade)));
+        area.draw(&PathElement::new(ends, BLACK.mix(0.15)))?;
+        area.draw(&Text::new(size.to_string(), (x, y + 9), &style))?;
     }
 
     for (line, bars) in lines {
-        let (points, stroke) = (bars.iter().map(|bar| (bar.position, bar.cost)), line.colour.stroke_width(2));
-        match line.dashes {
-            Some((dash, gap)) => chart.draw_series(DashedLineSeries::new(points, dash, gap, stroke))?,
-            None => chart.draw_series(LineSeries::new(points, stroke))?,
-        };
-        let fill = line.colour.filled();
-        chart.draw_series(
-            bars.iter()
-                .map(|bar| ErrorBar::new_vertical(bar.position, bar.range.start, bar.cost, bar.range.end, fill, 7)),
-        )?;
+        line.join(area, bars.iter().map(|bar| pixel(bar.position, bar.cost)).collect())?;
+        for Bar { position, cost, range } in bars {
+            area.draw(&PathElement::new([range.start, range.end].map(|end| pixel(position, end)), line.colour()))?;
+            line.mark(area, pixel(position, cost))?;
+        }
     }
     Ok(())
 }
 
-/// A dot at the cost. For a time, it lies on a bar from the fastest run to the slowest.
+/// A marker at the cost. For a time, it lies on a bar from the fastest run to the slowest.
 struct Bar {
     position: f64,
     cost: f64,
@@ -166,30 +127,6 @@ fn bars(line: &Line, measure: Measure, across: fn(f64) -> f64) -> Vec<Bar> {
         Some(Bar { position: across(cell.size? as f64), cost, range })
     });
     bars.collect()
-}
-
-fn legend(area: &Area, lines: &[Line], measures: &[Measure]) -> Drawn {
-    // The optimiser has no bearing on counts.
-    let is_native = measures.iter().any(|measure| !measure.is_count());
-    let height = |row: usize| LEGEND_ROW as i32 * row as i32 + 10;
-    for (row, Line { series, colour, dashes }) in lines.iter().enumerate() {
-        let (key, stroke) = (vec![(100, height(row)), (141, height(row))], colour.stroke_width(2));
-        match *dashes {
-            Some((dash, gap)) => area.draw(&DashedPathElement::new(key, dash, gap, stroke))?,
-            None => area.draw(&PathElement::new(key, stroke))?,
-        }
-        let mut title = if is_native { series.marked_title() } else { series.label.clone() };
-        if let Some((end, _)) = series.label.char_indices().nth(WIDEST_TITLE) {
-            title.replace_range(end..series.label.len(), "...");
-        }
-        let growth = if let [only] = *measures { series.growth(only) } else { None };
-        title.extend(growth.map(|growth| format!(": {growth}")));
-        area.draw(&Text::new(title, (151, height(row) - 7), FONT))?;
-    }
-    if is_native && lines.iter().any(|line| !line.series.machine_arithmetic.is_empty()) {
-        area.draw(&Text::new(FOOTNOTE, (100, height(lines.len()) - 7), FONT))?;
-    }
-    Ok(())
 }
 
 /// From the least value to the greatest.
