@@ -62,7 +62,7 @@ pub struct Fault {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FaultKind {
     Rejected,
-    /// `pifc` itself failed: it panicked, or the verifier or the rechecker objected.
+    /// `pifc` itself failed: it panicked, or the verifier or the kernel objected.
     Compiler,
     Disagreement,
     /// Native code does not finish what the interpreter does.
