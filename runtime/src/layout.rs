@@ -249,8 +249,9 @@ pub struct Registers {
     pub operation: BigOperation,
     /// Of `operation`, whose result replaces the first. A speculation leaves its results here too.
     pub operands: [u64; 2],
-    /// How many more thunks may be asked for all of their numbers, one inside the other.
-    pub room_in_full: i64,
+    /// How many thunks are being asked for all of their numbers, one inside the other, and how many may be.
+    pub depth_in_full: usize,
+    pub most_in_full: usize,
     /// A recursion that reaches this address is deep, and goes no deeper than laziness would.
     pub deep_stack: usize,
     /// In a profile, the account of the code that is running.

@@ -12,6 +12,7 @@ extern crate alloc;
 
 pub mod layout;
 
+mod ahead;
 mod allowance;
 mod arguments;
 mod big;

@@ -7,11 +7,7 @@ use crate::heap::Heap;
 use crate::layout::{CallSite, Entry, Info, Program, Registers, Routine, Walked};
 use crate::limits::Limits;
 use crate::word::Word;
-use crate::{os, profile, speculation, start, walk};
-
-/// The stack that may go to computing numbers sooner than laziness would, and a guess at what each level takes.
-const MOST_STACK_AHEAD: usize = 8 << 20;
-const BYTES_IN_FULL: usize = 256;
+use crate::{ahead, os, profile, speculation, walk};
 
 /// A variable of the thread that evaluates the program, or of the first thread until it has started that one.
 pub struct Global<T>(UnsafeCell<Option<T>>);
@@ -71,9 +67,7 @@ impl Machine {
         speculation::start();
         walk::start(program);
         profile::start(program);
-        let stack = start::stack();
-        let ahead = (stack.len() / 4).min(MOST_STACK_AHEAD);
-        registers(|it| (it.deep_stack, it.room_in_full) = (stack.end - ahead, (ahead / BYTES_IN_FULL) as i64));
+        ahead::start();
         Machine { program }
     }
 
@@ -117,6 +111,7 @@ unsafe extern "C" fn pifc_collect(frame: usize, heap_pointer: usize, bytes: usiz
         // SAFETY: promised by the caller.
         let top = profile::as_collector(|| with_heap(|heap| unsafe { heap.collect(frame, heap_pointer, bytes) }));
         registers(|it| it.heap_pointer = top.unwrap_or_default());
+        ahead::follow_heap();
     });
     registers(|it| it.heap_pointer)
 }

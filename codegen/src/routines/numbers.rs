@@ -16,10 +16,11 @@ use crate::symbols::Import;
 /// would fill the stack. Past a certain depth only heads are asked for, and the chain is followed in this loop.
 pub fn total(code: &mut Emitter, params: &[Value]) {
     let (start, unfinished, no_number) = (code.block(2), code.block(0), code.stop_block(Import::NoValue));
-    let room = code.register(offset_of!(Registers, room_in_full));
-    let less = code.plus(room, -1);
-    code.set_register(offset_of!(Registers, room_in_full), less);
-    let is_shallow = code.builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, room, 0);
+    let [depth, most] =
+        [offset_of!(Registers, depth_in_full), offset_of!(Registers, most_in_full)].map(|at| code.register(at));
+    let deeper = code.plus(depth, 1);
+    code.set_register(offset_of!(Registers, depth_in_full), deeper);
+    let is_shallow = code.builder.ins().icmp(IntCC::UnsignedLessThan, depth, most);
     let in_full = code.builder.ins().uextend(types::I64, is_shallow);
     code.jump(start, params);
 
@@ -29,7 +30,7 @@ pub fn total(code: &mut Emitter, params: &[Value]) {
     let number = code.evaluate(number, Some(in_full), &[sum]);
     let sum = Number::finite(code.get(Operand::Var(sum)));
     code.require_finite(number, unfinished);
-    code.set_register(offset_of!(Registers, room_in_full), room);
+    code.set_register(offset_of!(Registers, depth_in_full), depth);
     let result = code.calculate(Operation::Add, [sum, Number::finite(number)], None);
     code.give(result);
 

@@ -42,6 +42,11 @@ impl Heap {
         self.old.used()
     }
 
+    /// With the whole nursery, since that may fill before the next collection.
+    pub fn bytes_in_use(&self) -> usize {
+        self.old.used() + self.young.survivors.used() + self.nursery_bytes
+    }
+
     /// The bytes that the whole run has allocated.
     pub fn allocated(&self) -> usize {
         self.statistics.allocated + (self.nursery_top() - registers(|it| it.heap_pointer)) - self.requests.skipped

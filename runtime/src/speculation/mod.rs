@@ -46,7 +46,7 @@ struct Speculation {
     deadline: u64,
     /// The number of running thunks, and more, as they were at its start.
     running: usize,
-    room_in_full: i64,
+    depth_in_full: usize,
     old_bytes: usize,
 }
 
@@ -76,7 +76,7 @@ unsafe extern "C" fn pifc_speculate(left: Word, right: Word, need: Need, jump_bu
             deadline: deadline.min(state.clock.saturating_add(bill.budget)),
             bill,
             running: state.running.len(),
-            room_in_full: registers(|it| it.room_in_full),
+            depth_in_full: registers(|it| it.depth_in_full),
             old_bytes: with_heap(|heap| heap.old_bytes()).unwrap_or_default(),
         });
         registers(|it| it.turns_left = STEPS_PER_CHECK);
@@ -172,7 +172,7 @@ fn abandon_where(choose: impl FnOnce(&mut State) -> Option<usize>) {
         }
         state.accounts.fail(lost.bill, state.clock - lost.began);
         state.clock = state.clock.min(lost.deadline);
-        registers(|it| it.room_in_full = lost.room_in_full);
+        registers(|it| it.depth_in_full = lost.depth_in_full);
         state.stop_watching_if_idle();
         Some(lost.jump_buffer)
     });
