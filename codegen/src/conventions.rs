@@ -1,7 +1,8 @@
-//! How code is called: the signatures, and the routines that every program has. `routines` writes their bodies.
+//! How code is called: the signatures, and the routines that programs have. `routines` writes their bodies.
 
 use cranelift_codegen::ir::{AbiParam, Signature, types};
 use cranelift_codegen::isa::CallConv;
+use pifc_erase::closures::Program;
 use pifc_runtime::layout::{Kind, MAX_CLOSURE_ARITY};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,10 +45,12 @@ pub enum Routine {
 }
 
 impl Routine {
-    pub fn all() -> impl Iterator<Item = Routine> {
+    /// Those that the program may need. The runtime applies a function to one argument.
+    pub fn all(program: &Program) -> impl Iterator<Item = Routine> + use<> {
         use Routine::*;
         let partials = |held| (1..=MAX_CLOSURE_ARITY - held).map(move |missing| Partial { held, missing });
-        let calls = (1..=MAX_CLOSURE_ARITY).flat_map(move |count| partials(count).chain([Apply(count)]));
+        let calls =
+            (1..=program.widest_unknown_call().max(1)).flat_map(move |count| partials(count).chain([Apply(count)]));
         let numbers = [Total, Predecessor, Speculate, TryInFull, Compute, Log, Check];
         [Main, Enter, Collect, Evaluate, Become, Link, BlackHole, Type, Stuck].into_iter().chain(numbers).chain(calls)
     }

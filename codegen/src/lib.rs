@@ -50,7 +50,7 @@ pub fn compile(program: &Program, options: &Options) -> Result<Vec<u8>, Error> {
     for id in program.functions.keys() {
         unit.define(unit.symbols.functions[id], |emitter| emitter.function(id))?;
     }
-    routines::define_all(&mut unit)?;
+    routines::define_all(program, &mut unit)?;
     unit.finish()
 }
 

@@ -116,7 +116,7 @@ impl Symbols {
                 }),
             )?);
         }
-        for routine in Routine::all() {
+        for routine in Routine::all(program) {
             let linkage = if routine == Routine::Main { Linkage::Export } else { Linkage::Local };
             routines.insert(routine, declare(&routine.name(), linkage, routine.signature(foreign))?);
         }
@@ -206,7 +206,7 @@ impl Moulds {
             with_code(functions[id], kind, function.captured.len(), function.params.len())
         });
         let code = code.collect();
-        let routines = Routine::all().filter_map(|routine| {
+        let routines = Routine::all(program).filter_map(|routine| {
             let (kind, fields, arity) = routine.object()?;
             Some((routine, with_code(routines[&routine], kind, fields, arity)))
         });

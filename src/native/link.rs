@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 
 use super::children::{Warden, ending_in_words, supervise};
 use super::scratch::Scratch;
@@ -18,6 +18,8 @@ const HOW_TO_GET_ONE: &str = "pifc needs a C compiler to link with: install one 
 /// Where a shell looks when `PATH` is unset. A C compiler needs the variable, to find its own tools.
 const USUAL_PATH: &str = "/usr/local/bin:/usr/bin:/bin";
 
+const QUICKER_LINKERS: [(&str, &str); 2] = [("ld.mold", "-fuse-ld=mold"), ("ld.gold", "-fuse-ld=gold")];
+
 /// Every path that the linker gets is absolute, so none can be taken for a flag.
 pub fn link(object: &[u8], output: &Path) -> Outcome {
     let scratch = Scratch::new()?;
@@ -27,23 +29,49 @@ pub fn link(object: &[u8], output: &Path) -> Outcome {
         .iter()
         .try_for_each(|(path, bytes)| fs::write(path, bytes).map_err(|error| Failure::file("write", path, &error)))?;
 
-    let (mut command, log) = (linker(), scratch.path().join("log"));
-    let name = command.get_program().to_string_lossy().into_owned();
-    command.arg("-o").arg(output).args(inputs.map(|(path, _)| path)).arg("-pthread");
+    let attempt = |flag: Option<&str>| {
+        let mut command = linker();
+        command.args(flag).arg("-o").arg(output).args(inputs.iter().map(|(path, _)| path)).arg("-pthread");
+        run(command, scratch.path())
+    };
+    // The C compiler may be too old to know the quicker linker, and its complaint would then mislead.
+    let report = match quicker_linker().map(|flag| attempt(Some(flag))).transpose()? {
+        Some(report) if matches!(report.status.code(), None | Some(0)) => report,
+        _ => attempt(None)?,
+    };
+    let Report { name, status, said } = report;
+    if status.success() && output.is_file() {
+        return Ok(());
+    }
+    let what = if status.success() { "wrote no executable".to_owned() } else { ending_in_words(status) };
+    Err(Failure::usage(format!("the linker `{name}` {what}\n{said}").trim_end()))
+}
+
+struct Report {
+    name: String,
+    status: ExitStatus,
+    said: String,
+}
+
+fn run(mut command: Command, scratch: &Path) -> Outcome<Report> {
+    let (name, log) = (command.get_program().to_string_lossy().into_owned(), scratch.join("log"));
     // The linker's own temporary files then go when ours do.
-    command.env("TMPDIR", scratch.path()).stdin(Stdio::null());
+    command.env("TMPDIR", scratch).stdin(Stdio::null());
     let (stdout, stderr) = twice(&log).map_err(|error| Failure::file("write", &log, &error))?;
     let _warden = Warden::over(&mut command);
     let status = supervise(command.stdout(stdout).stderr(stderr), |_| {}).map_err(|error| match error.kind() {
         ErrorKind::NotFound => Failure::Usage(format!("the linker `{name}` was not found\n{HOW_TO_GET_ONE}")),
         _ => Failure::Usage(format!("cannot run the linker `{name}`: {error}\n{HOW_TO_GET_ONE}")),
     })?;
-    if status.success() && output.is_file() {
-        return Ok(());
-    }
-    let what = if status.success() { "wrote no executable".to_owned() } else { ending_in_words(status) };
-    let said = String::from_utf8_lossy(&fs::read(log).unwrap_or_default()).into_owned();
-    Err(Failure::usage(format!("the linker `{name}` {what}\n{said}").trim_end()))
+    Ok(Report { name, status, said: String::from_utf8_lossy(&fs::read(log).unwrap_or_default()).into_owned() })
+}
+
+/// GNU's usual linker takes most of a small build's time. Whoever sets `CC` has made the choice already.
+fn quicker_linker() -> Option<&'static str> {
+    let path =
+        environment::variable("PATH").filter(|_| cfg!(target_os = "linux") && environment::variable("CC").is_none())?;
+    let is_installed = |name| std::env::split_paths(&path).any(|directory| directory.join(name).is_file());
+    QUICKER_LINKERS.into_iter().find(|&(name, _)| is_installed(name)).map(|(_, flag)| flag)
 }
 
 /// `CC` may hold flags and quotes, as it may for `make`, unless all of it is the path of a file.

@@ -133,6 +133,19 @@ fn the_name_of_the_linker_may_be_quoted() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_quicker_linker_is_tried_first_and_may_fail() {
+    let sandbox = with_program();
+    sandbox.write("tools/kept", "");
+    sandbox.script("tools/ld.mold", "exit 1");
+    sandbox.script("tools/cc", r#"echo "$1" >> first; PATH=${PATH#*:}; [ "$1" = -o ] && exec cc "$@""#);
+    sandbox.shell("PATH=$PWD/tools:$PATH; pifc run Main.pi").run().prints("True");
+    assert_eq!(sandbox.read("first"), "-fuse-ld=mold\n-o\n");
+    sandbox.shell("PATH=$PWD/tools:$PATH; rm first; CC=cc pifc run Main.pi").run().prints("True");
+    assert_eq!(sandbox.read("first"), "-o\n");
+}
+
+#[test]
 fn temporary_directories_are_private() {
     let sandbox = with_program();
     sandbox.script("linker", r#"ls -ld "$TMPDIR" "$(dirname "$2")" | cut -c 1-10 > modes; exec cc "$@""#);

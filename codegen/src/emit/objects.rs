@@ -97,11 +97,14 @@ impl Emitter<'_> {
             switch.emit(&mut self.builder, identity, last);
             return blocks;
         }
-        for (&pattern, &block) in tested.iter().zip(&blocks) {
+        for (index, (&pattern, &block)) in tested.iter().zip(&blocks).enumerate() {
             let fits = self.fits(value, pattern);
-            self.leave_if(fits, block, &[]);
+            if index + 1 < tested.len() {
+                self.leave_if(fits, block, &[]);
+            } else {
+                self.builder.ins().brif(fits, block, &[], last, &[]);
+            }
         }
-        self.jump(last, &[]);
         blocks
     }
 

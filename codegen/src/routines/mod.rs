@@ -17,8 +17,9 @@ use crate::symbols::{Import, Mould};
 use crate::unit::Unit;
 use crate::{Error, tables};
 
-pub fn define_all(unit: &mut Unit) -> Result<(), Error> {
-    Routine::all().try_for_each(|routine| unit.define(unit.symbols.routines[&routine], |code| define(code, routine)))
+pub fn define_all(program: &closures::Program, unit: &mut Unit) -> Result<(), Error> {
+    Routine::all(program)
+        .try_for_each(|routine| unit.define(unit.symbols.routines[&routine], |code| define(code, routine)))
 }
 
 fn define(code: &mut Emitter, routine: Routine) {

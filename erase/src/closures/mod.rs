@@ -191,6 +191,15 @@ impl Program {
         found
     }
 
+    /// The most arguments that any [`Step::Apply`] passes.
+    pub fn widest_unknown_call(&self) -> usize {
+        let (mut widest, width) = (0, |step: &Step| if let Step::Apply(_, args) = step { args.len() } else { 0 });
+        for function in self.functions.values() {
+            function.body.walk(&mut |body| widest = body.steps().map(width).fold(widest, usize::max));
+        }
+        widest
+    }
+
     pub fn site(&self, var: Var) -> Option<Site> {
         self.variables.site(var)
     }
