@@ -38,13 +38,12 @@ pub struct Options {
 
 /// Erases the entry points, and the definitions that they need at run time.
 pub fn erase(core: &core::Program, sources: &SourceMap, entries: &[Entry], options: Options) -> Program {
-    let counts_in_words = !options.keeps_encodings && entries.iter().all(|entry| entry.prints_by_shape);
-    let interface = Interface::new(core, entries, counts_in_words);
+    let stores_freely = !options.keeps_encodings && entries.iter().all(|entry| entry.prints_by_shape);
+    let interface = Interface::new(core, entries, stores_freely);
     let mut eraser = Eraser {
         core,
         sources,
         options,
-        counts_in_words,
         has_linked_numbers: false,
         program: Program {
             definitions: Default::default(),
@@ -80,8 +79,7 @@ struct Eraser<'a> {
     core: &'a core::Program,
     sources: &'a SourceMap,
     options: Options,
-    /// Whether each datatype with the shape of a number is stored as one, and whether one that is not has been met.
-    counts_in_words: bool,
+    /// Whether a datatype with the shape of a number has been met that is not stored as one.
     has_linked_numbers: bool,
     program: Program,
     tracer: Option<Tracer<'a>>,
@@ -365,11 +363,12 @@ impl<'a> Eraser<'a> {
     fn pattern(&mut self, id: ConstructorId) -> Pattern {
         let data = self.core[id].data;
         let (shape, is_number) = (self.core.number_shape(data), self.core[data].number.is_some());
-        self.has_linked_numbers |= shape.is_some() && !is_number && !self.counts_in_words;
-        if shape.is_some() && !is_number && self.counts_in_words {
+        let stores_freely = self.program.interface.stores_freely;
+        self.has_linked_numbers |= shape.is_some() && !is_number && !stores_freely;
+        if shape.is_some() && !is_number && stores_freely {
             self.program.interface.stored_as_numbers.insert(self.core[data].name.clone());
         }
-        match shape.filter(|_| is_number || self.counts_in_words) {
+        match shape.filter(|_| is_number || stores_freely) {
             Some(number) if id == number.zero => Pattern::Zero,
             Some(_) => Pattern::Succ,
             None => Pattern::Constructor(Constructor::of(id)),

@@ -27,8 +27,9 @@ pub struct Interface {
     pub provenance: Provenance,
     /// The datatypes other than numbers that the program uses, and that are stored as numbers.
     pub(crate) stored_as_numbers: FxHashSet<Name>,
-    /// Whether the printer knows the datatype of all that it may meet. Only then can one be stored as another.
-    prints_by_shape: bool,
+    /// Whether one datatype may be stored as another. That takes a printer that knows the datatype of all that it meets,
+    /// and a user who has not asked to keep encodings.
+    pub(crate) stores_freely: bool,
 }
 
 pub struct ConstructorInfo {
@@ -99,7 +100,7 @@ impl Constructor {
 }
 
 impl Interface {
-    pub(crate) fn new(program: &Program, entries: &[Entry], prints_by_shape: bool) -> Interface {
+    pub(crate) fn new(program: &Program, entries: &[Entry], stores_freely: bool) -> Interface {
         let mut constructors = PrimaryMap::new();
         let mut rank = 0;
         for (id, constructor) in program.constructors() {
@@ -117,14 +118,14 @@ impl Interface {
             });
             rank += usize::from(fields > 0);
         }
-        let entries = entries.iter().map(|entry| entry_info(program, entry, prints_by_shape)).collect();
+        let entries = entries.iter().map(|entry| entry_info(program, entry, stores_freely)).collect();
         let mut interface = Interface {
             big_numbers: PrimaryMap::new(),
             constructors,
             entries,
             provenance: Provenance::default(),
             stored_as_numbers: FxHashSet::default(),
-            prints_by_shape,
+            stores_freely,
         };
         interface.add_constructor("Refl", 0);
         interface
@@ -160,7 +161,7 @@ impl Interface {
             let all = siblings.clone().map(|index| &self.constructors[Constructor::new(index)]);
             (id.index() - siblings.start, all.map(|it| (it.fields, it.is_pair, it.spine)).collect::<Vec<_>>())
         });
-        self.prints_by_shape && old == new && old.1.iter().any(|&(fields, ..)| fields > 0)
+        self.stores_freely && old == new && old.1.iter().any(|&(fields, ..)| fields > 0)
     }
 
     pub(crate) fn rename_stored(&mut self, rename: impl Fn(&mut Constructor)) {
@@ -178,31 +179,29 @@ impl Interface {
             Shape::Data { stored, .. } => self.constructors[*stored].siblings.clone(),
             _ => 0..0,
         });
-        let printed = by_shape.chain(0..if self.prints_by_shape { 0 } else { self.constructors.len() });
+        let printed = by_shape.chain(0..if self.stores_freely { 0 } else { self.constructors.len() });
         printed.map(Constructor::new).flat_map(|id| (0..self.constructors[id].fields).map(move |field| (id, field)))
     }
 }
 
-fn entry_info(program: &Program, entry: &Entry, prints_by_shape: bool) -> EntryInfo {
+fn entry_info(program: &Program, entry: &Entry, stores_freely: bool) -> EntryInfo {
     EntryInfo {
         parameters: entry.parameters.clone(),
         grammar: entry.grammar.text.clone(),
         yields: entry.yields,
         makers: 0..0,
         resume: None,
-        shapes: (0..entry.shapes.0.len())
-            .map(|id| shape(program, &entry.shapes, ShapeId(id), prints_by_shape))
-            .collect(),
+        shapes: (0..entry.shapes.0.len()).map(|id| shape(program, &entry.shapes, ShapeId(id), stores_freely)).collect(),
         result: entry.result.0,
         may_print_function: entry.may_print_function,
     }
 }
 
-fn shape(program: &Program, shapes: &entry::Shapes, id: ShapeId, prints_by_shape: bool) -> Shape {
+fn shape(program: &Program, shapes: &entry::Shapes, id: ShapeId, stores_freely: bool) -> Shape {
     match &shapes[id] {
         entry::Shape::Plain => Shape::Plain,
         entry::Shape::Number(_) => Shape::Number,
-        entry::Shape::Data { data, .. } if prints_by_shape && let Some(number) = program.number_shape(*data) => {
+        entry::Shape::Data { data, .. } if stores_freely && let Some(number) = program.number_shape(*data) => {
             Shape::Counted { zero: Constructor::of(number.zero), succ: Constructor::of(number.succ) }
         }
         entry::Shape::Data { data, fields } => constructors(program, *data).next().map_or(Shape::Plain, |first| {

@@ -67,6 +67,30 @@ main = \\n. keep (atMost 10) (below n) Nat plus 0";
 }
 
 #[test]
+fn a_right_fold_that_gives_a_function_becomes_a_loop() {
+    let program = "
+add : Nat -> Nat -> Nat
+add = \\n. case n of
+  Zero -> \\sum. sum
+  Succ m -> let rest = add m in if atMost 10 m then \\sum. rest (plus sum m) else rest
+main : Nat -> Nat
+main = \\n. add n 0";
+    assert!(allocation(program, "1000", "499455") < NEXT_TO_NOTHING);
+}
+
+#[test]
+fn a_specialised_recursion_is_given_all_its_arguments() {
+    let program = "
+Truth : Type
+Truth = (R : Type) -> R -> R -> R
+tree : Nat -> (Truth -> Truth -> Truth) -> Truth -> Truth
+tree = \\n node leaf. case n of { Zero -> leaf; Succ m -> node (tree m node leaf) (tree m node leaf) }
+main : Nat -> Bool
+main = \\n. tree n (\\a b R t f. a R (b R t f) f) (\\R t f. t) Bool True False";
+    assert!(allocation(program, "15", "True") < NEXT_TO_NOTHING);
+}
+
+#[test]
 fn the_rest_of_a_nested_match_is_a_label() {
     let program = "
 steps : Nat -> Bool -> Bool

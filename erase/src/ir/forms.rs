@@ -157,6 +157,12 @@ impl From<Var> for Atom {
     }
 }
 
+impl From<Global> for Atom {
+    fn from(global: Global) -> Atom {
+        Atom::Global(global)
+    }
+}
+
 impl From<Tail> for Expr {
     fn from(tail: Tail) -> Expr {
         Expr { bindings: Vec::new(), tail }

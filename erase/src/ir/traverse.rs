@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Atom, Binding, Expr, Lambda, Tail, Var, Variables};
+use super::{Atom, Binding, Expr, Global, Lambda, Tail, Var, Variables};
 
 /// Wraps a recursive step. Expressions nest as deeply as the source does, so the stack grows on demand.
 pub fn deeper<T>(step: impl FnOnce() -> T) -> T {
@@ -106,10 +106,19 @@ impl Expr {
         self.walk_mut(&mut |expr| expr.tail.atoms_mut().for_each(|atom| *atom = map(*atom)));
     }
 
-    pub fn mentions(&self, var: Var) -> bool {
+    /// Whether the test holds of this expression or of one inside it.
+    pub fn any_part(&self, test: impl Fn(&Expr) -> bool) -> bool {
         let mut found = false;
-        self.for_each_atom(|atom| found |= atom == Atom::Var(var));
+        self.walk(&mut |part| found = found || test(part));
         found
+    }
+
+    pub fn mentions(&self, atom: impl Into<Atom> + Copy) -> bool {
+        self.any_part(|part| part.tail.atoms().any(|&other| other == atom.into()))
+    }
+
+    pub fn mentions_any(&self, test: impl Fn(Global) -> bool) -> bool {
+        self.any_part(|part| part.tail.atoms().any(|atom| atom.as_global().is_some_and(&test)))
     }
 
     /// In order of first use.

@@ -48,13 +48,7 @@ pub fn hands_on_recursion(program: &Program, case: &Case, members: &FxHashSet<Gl
         branch.body.size_within(LARGEST_SCOPE).is_some() && vars.any(|&var| search.hands_on(&branch.body, var.into()))
     };
     let is_small = case.scrutinee.size_within(LARGEST_SCRUTINEE).is_some();
-    is_small && recurs(&case.scrutinee, members) && case.branches.iter().any(hands_on)
-}
-
-fn recurs(expr: &Expr, members: &FxHashSet<Global>) -> bool {
-    let mut found = false;
-    expr.for_each_atom(|atom| found |= atom.as_global().is_some_and(|other| members.contains(&other)));
-    found
+    is_small && case.scrutinee.mentions_any(|it| members.contains(&it)) && case.branches.iter().any(hands_on)
 }
 
 struct Search<'a> {
@@ -70,7 +64,8 @@ impl Search<'_> {
         }
         let result = |binding: &Binding| {
             let Binding::Let(var, value) = binding else { return None };
-            (recurs(value, members) && !value.is_value() && self.hands_on(expr, (*var).into())).then_some(*var)
+            let recurs = value.mentions_any(|it| members.contains(&it));
+            (recurs && !value.is_value() && self.hands_on(expr, (*var).into())).then_some(*var)
         };
         expr.bindings.iter().filter_map(result).collect()
     }

@@ -20,6 +20,11 @@ const MOST_FREE_VARIABLES: usize = 12;
 const LARGEST_LIFTED: usize = 3000;
 
 pub fn lift_lambdas(program: &mut Program) {
+    lift_any(program);
+}
+
+/// Returns whether there was one to lift.
+pub fn lift_any(program: &mut Program) -> bool {
     let pending = program.reachable();
     let mut lifter = Lifter { program, occurrences: Occurrences::default(), lifted: FxHashMap::default(), pending };
     while let Some(global) = lifter.pending.pop() {
@@ -28,6 +33,7 @@ pub fn lift_lambdas(program: &mut Program) {
         lifter.expr(&mut body, global);
         lifter.program.definitions[global].body = body;
     }
+    !lifter.lifted.is_empty()
 }
 
 struct Lifter<'a> {

@@ -123,7 +123,7 @@ impl Rewriter<'_> {
     fn expr(&mut self, expr: Expr, want: Want) -> Tail {
         let mut deepening = recursive_results(self.program, &expr, &self.recursive_with);
         // With one use that is no argument, it is computed there, as a part of the sum.
-        let moves = |var: Var| self.occurrences.of(var).uses == 1 && !self.is_argument(&expr, var);
+        let moves = |var: Var| self.occurrences.of(var).uses == 1 && !is_argument(&expr, var);
         deepening.retain(|&var| self.demands.on(var) != Demand::Lazy && !moves(var));
         if deepening.is_empty() {
             return self.straight(expr, want);
@@ -133,12 +133,6 @@ impl Rewriter<'_> {
             return self.straight(expr, want);
         }
         self.by_depth(expr, want, want)
-    }
-
-    fn is_argument(&self, expr: &Expr, var: Var) -> bool {
-        let mut found = false;
-        expr.walk(&mut |part| found |= matches!(&part.tail, Tail::Apply(_, args) if args.contains(&var.into())));
-        found
     }
 
     /// Chooses at run time between the expression and a copy, of whose variables nothing is known to be needed.
@@ -235,7 +229,7 @@ impl Rewriter<'_> {
     fn call(&mut self, function: Atom, mut args: Vec<Atom>, want: Want) -> Tail {
         let known = function.as_global().and_then(|callee| Some((callee, self.program.function(callee)?.params.len())));
         // A worker that is given a thunk would have to test its arguments everywhere.
-        let passes_thunk = args.iter().any(|arg| arg.as_var().is_some_and(|var| self.kept_lazy.contains(&var)));
+        let passes_thunk = args.iter().any(|&arg| self.is_kept_lazy(arg));
         let exact = known.filter(|&(_, arity)| arity == args.len() && !passes_thunk);
         let (Some((callee, _)), Want::Sum(sum)) = (exact, want) else {
             if let Some((callee, _)) = known.filter(|&(_, arity)| arity <= args.len()) {
@@ -283,19 +277,28 @@ impl Rewriter<'_> {
 
     fn arguments(&mut self, callee: Global, args: &mut [Atom], result: Demand) {
         let demands = self.demands.of_arguments(self.program, callee, args, result);
+        // A comparison hands on neither operand, so to wait for one here takes no more stack than it would there.
+        let compares = self.program.definitions[callee].arithmetic.is_some_and(|it| it.op.is_comparison());
         for (arg, demand) in args.iter_mut().zip(demands) {
             *arg = self.argument(*arg, demand);
+            if compares && demand != Demand::Lazy && self.is_kept_lazy(*arg) {
+                *arg = self.force(Tail::Return(*arg));
+            }
         }
     }
 
     fn argument(&mut self, arg: Atom, demand: Demand) -> Atom {
         match arg {
             Atom::Var(var) if self.addends.contains_key(&var) => self.total(Atom::ZERO, arg),
-            Atom::Var(var) if self.kept_lazy.contains(&var) => arg,
+            _ if self.is_kept_lazy(arg) => arg,
             Atom::Var(_) | Atom::Global(_) if demand == Demand::Full => self.total(Atom::ZERO, arg),
             Atom::Var(_) | Atom::Global(_) if demand == Demand::Head => self.force(Tail::Return(arg)),
             _ => arg,
         }
+    }
+
+    fn is_kept_lazy(&self, atom: Atom) -> bool {
+        atom.as_var().is_some_and(|var| self.kept_lazy.contains(&var))
     }
 
     fn total(&mut self, sum: Atom, number: Atom) -> Atom {
@@ -316,6 +319,10 @@ impl Rewriter<'_> {
             worker
         })
     }
+}
+
+fn is_argument(expr: &Expr, var: Var) -> bool {
+    expr.any_part(|part| matches!(&part.tail, Tail::Apply(_, args) if args.contains(&var.into())))
 }
 
 impl Want {

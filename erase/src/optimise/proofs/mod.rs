@@ -50,7 +50,7 @@ use self::outcome::Outcomes;
 use self::shortcuts::Shortcuts;
 use self::totality::Totality;
 use super::useless::{Matches, Usefulness};
-use crate::ir::{Definition, Mode, Program, Tail};
+use crate::ir::{Definition, Expr, Mode, Program, Tail};
 
 /// The analyses read the program as it was, so nothing is put in place before the end.
 pub fn skip_proofs(program: &mut Program) {
@@ -59,12 +59,13 @@ pub fn skip_proofs(program: &mut Program) {
     let (outcomes, mut totality) = (Outcomes::new(program, &components), Totality::new(program, &components));
     let formulas = comparisons::find(program, &components, &outcomes, &mut totality);
     let (mut copies, mut bodies) = (Vec::new(), Vec::new());
-    if has_guards(program) {
+    let globals = || components.iter().flat_map(|component| &component.members).copied();
+    if globals().any(|global| has_guards(&program.definitions[global].body)) {
         let looked_into = Usefulness::new(program, Matches::OnlyIfTheyChoose);
         let collapsed = Collapsed::new(program, &components, &looked_into, &mut totality);
         copies = collapsed.copies(&mut variables);
         let mut shortcuts = Shortcuts::new(program, &components, &outcomes, totality, &collapsed, &mut variables);
-        for global in program.reachable().into_iter().filter(|&global| !program.definitions[global].is_recognised()) {
+        for global in globals().filter(|&global| !program.definitions[global].is_recognised()) {
             if shortcuts.may_apply(global) {
                 let mut body = program.definitions[global].body.clone();
                 shortcuts.add_to(global, &mut body);
@@ -85,12 +86,7 @@ pub fn skip_proofs(program: &mut Program) {
     formulas.into_iter().for_each(|(global, formula)| program.definitions[global].formula = Some((2, formula.into())));
 }
 
-/// Whether the program learns anything from a proof or an index.
-fn has_guards(program: &Program) -> bool {
-    let mut found = false;
-    for global in program.reachable() {
-        let body = &program.definitions[global].body;
-        body.walk(&mut |expr| found |= matches!(&expr.tail, Tail::Case(case) if case.mode == Mode::Guard));
-    }
-    found
+/// Whether it learns anything from a proof or an index.
+fn has_guards(body: &Expr) -> bool {
+    body.any_part(|expr| matches!(&expr.tail, Tail::Case(case) if case.mode == Mode::Guard))
 }

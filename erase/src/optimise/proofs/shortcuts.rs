@@ -61,7 +61,7 @@ impl<'a, 'v> Shortcuts<'a, 'v> {
             for &member in &component.members {
                 let definition = &program.definitions[member];
                 loops[member] = !definition.is_recognised()
-                    && (component.is_recursive || any_global(&definition.body, |it| loops[it]));
+                    && (component.is_recursive || definition.body.mentions_any(|it| loops[it]));
             }
         }
         Shortcuts {
@@ -78,7 +78,7 @@ impl<'a, 'v> Shortcuts<'a, 'v> {
 
     pub fn may_apply(&self, global: Global) -> bool {
         self.loops[global]
-            || any_global(&self.program.definitions[global].body, |it| self.collapsed.copy_of(it).is_some())
+            || self.program.definitions[global].body.mentions_any(|it| self.collapsed.copy_of(it).is_some())
     }
 
     pub fn add_to(&mut self, owner: Global, body: &mut Expr) {
@@ -160,8 +160,7 @@ impl<'a, 'v> Shortcuts<'a, 'v> {
     }
 
     fn takes_loop(&self, proof: &Expr) -> bool {
-        let is_loop = |global: Global| self.loops[global];
-        proof.size_within(LARGEST_PROOF).is_some() && any_global(proof, is_loop)
+        proof.size_within(LARGEST_PROOF).is_some() && proof.mentions_any(|global| self.loops[global])
     }
 
     fn tests_for_head(&mut self, lets: &[Binding], proof: &Expr) -> Option<Vec<Test>> {
@@ -255,12 +254,6 @@ impl<'a, 'v> Shortcuts<'a, 'v> {
             attempt(Attempt::Settle, vec![atom], vec![settled], test, Tail::default()),
         )
     }
-}
-
-fn any_global(expr: &Expr, test: impl Fn(Global) -> bool) -> bool {
-    let mut found = false;
-    expr.for_each_atom(|atom| found |= atom.as_global().is_some_and(&test));
-    found
 }
 
 fn mentions(expr: &Expr) -> FxHashMap<Var, usize> {

@@ -185,9 +185,7 @@ impl Rewriter<'_> {
 }
 
 fn jumps_to(expr: &Expr, label: Var) -> bool {
-    let mut found = false;
-    expr.walk(&mut |part| found |= matches!(part.tail, Tail::Jump(target, _) if target == label));
-    found
+    expr.any_part(|part| matches!(part.tail, Tail::Jump(target, _) if target == label))
 }
 
 fn after(mut bindings: Vec<Binding>, rest: Expr) -> Expr {

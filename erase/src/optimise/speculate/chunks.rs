@@ -120,11 +120,11 @@ impl Builder<'_> {
         }
         let attempt = |binding: &mut Binding| {
             let Binding::Let(_, value) = binding else { return None };
-            if value.is_value() || !mentions(value, self.function) {
+            if value.is_value() || !value.mentions(self.function) {
                 return None;
             }
             let mut attempt = Speculation::of(value, Some(self.with_fuel(fuel)), self.variables)?;
-            if !mentions(&attempt.body, self.stand_in) {
+            if !attempt.body.mentions(self.stand_in) {
                 return None;
             }
             let unused = self.variables.fresh();
@@ -154,10 +154,4 @@ impl Builder<'_> {
 
 fn if_fuel(fuel: Var, less: Var, then: Expr, give_up: Var) -> Expr {
     Tail::attempt(Attempt::Spend, vec![fuel.into()], vec![less], then, Tail::go_to(give_up)).into()
-}
-
-fn mentions(expr: &Expr, global: Global) -> bool {
-    let mut found = false;
-    expr.for_each_atom(|atom| found |= atom == Atom::Global(global));
-    found
 }
