@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use unicode_normalization::char::is_combining_mark;
+
 use crate::load::{library, modules_inside};
 
 #[rustfmt::skip]
@@ -22,8 +24,8 @@ pub fn word_length(text: &str) -> usize {
     text.len() - text.trim_start_matches(is_in_name).len()
 }
 
-fn is_in_name(c: char) -> bool {
-    c.is_alphanumeric() || matches!(c, '_' | '\'')
+pub fn is_in_name(c: char) -> bool {
+    c.is_alphanumeric() || is_combining_mark(c) || matches!(c, '_' | '\'')
 }
 
 /// The modules in these directories and in the standard library, in order.

@@ -1,5 +1,7 @@
 //! The one type for errors and warnings, whether they go to a terminal, to JSON or to an editor.
 
+use std::fmt::{self, Display};
+
 use crate::Span;
 use crate::syntax::Name;
 
@@ -16,17 +18,27 @@ pub struct Diagnostic {
     /// Facts, such as the expected and found types. Each may run over several lines.
     pub notes: Vec<String>,
     /// What to do about it.
-    pub help: Vec<String>,
-    /// The help as changes that an editor can make. Each is an alternative.
-    pub fixes: Vec<Fix>,
+    pub help: Vec<Help>,
+}
+
+/// One piece of advice. If it names a definite change, it carries that for an editor to make.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Help {
+    pub text: String,
+    pub fix: Option<Fix>,
 }
 
 /// A change to the file of a diagnostic. Those that depend on its layout say only what is wanted.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Fix {
-    Replace(Span, String),
-    /// Puts the first text before the span, and the second after it.
-    Surround(Span, String, &'static str),
+    /// Puts the template in the place of `span`, with the source of the next of `parts` for each `%` in it.
+    Write {
+        span: Span,
+        template: String,
+        parts: Vec<Span>,
+    },
+    /// Replacements in the order of the text, under a title.
+    Edits(&'static str, Vec<(Span, String)>),
     /// Takes away the square brackets at the ends of the span, or right around it.
     RemoveBrackets(Span),
     Import(Name),
@@ -43,6 +55,9 @@ pub enum Fix {
     },
     /// Starts the line at fault in the column of this span, or else at the margin.
     Align(Option<Span>),
+    /// Puts parentheses around the products in `A * B -> C * D`. That stands in the declaration at fault, or else in the
+    /// signature of this name.
+    GroupProducts(Option<Span>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +80,8 @@ pub enum Kind {
     },
     /// The value of an irrelevant variable is needed.
     IrrelevantUse,
+    /// The form would be right, but a flag forbids it.
+    Forbidden,
     /// A larger budget of steps might let it pass.
     OutOfBudget,
     /// A fault of `pifc`, and not of the program.
@@ -98,7 +115,6 @@ impl Diagnostic {
             secondary: Vec::new(),
             notes: Vec::new(),
             help: Vec::new(),
-            fixes: Vec::new(),
         }
     }
 
@@ -124,20 +140,23 @@ impl Diagnostic {
         self
     }
 
-    pub fn with_help(mut self, help: impl Into<String>) -> Diagnostic {
+    pub fn with_help(mut self, help: impl Into<Help>) -> Diagnostic {
         self.help.push(help.into());
         self
     }
 
-    pub fn with_fix(mut self, fix: Fix) -> Diagnostic {
-        self.fixes.push(fix);
-        self
+    pub fn with_fix(self, help: impl Into<String>, fix: impl Into<Option<Fix>>) -> Diagnostic {
+        self.with_help(Help::new(help, fix))
     }
 
-    /// Offers to put `text` in the place at fault.
-    pub fn with_replacement(mut self, text: impl Into<String>) -> Diagnostic {
-        self.fixes.extend(self.span().map(|span| Fix::Replace(span, text.into())));
-        self
+    /// Adds help whose fix puts `text` in the place at fault.
+    pub fn with_replacement(self, help: impl Into<String>, text: impl Into<String>) -> Diagnostic {
+        let fix = self.span().map(|span| Fix::replace(span, text));
+        self.with_fix(help, fix)
+    }
+
+    pub fn fixes(&self) -> impl Iterator<Item = &Fix> {
+        self.help.iter().filter_map(|help| help.fix.as_ref())
     }
 
     pub fn is_error(&self) -> bool {
@@ -146,5 +165,41 @@ impl Diagnostic {
 
     pub fn span(&self) -> Option<Span> {
         self.primary.as_ref().map(|label| label.span)
+    }
+}
+
+impl Help {
+    pub fn new(text: impl Into<String>, fix: impl Into<Option<Fix>>) -> Help {
+        Help { text: text.into(), fix: fix.into() }
+    }
+}
+
+impl<T: Into<String>> From<T> for Help {
+    fn from(text: T) -> Help {
+        Help::new(text, None)
+    }
+}
+
+impl Display for Help {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.text)
+    }
+}
+
+impl Fix {
+    pub fn replace(span: Span, text: impl Into<String>) -> Fix {
+        Fix::Write { span, template: text.into(), parts: Vec::new() }
+    }
+
+    /// The `%` of `template` stands for what is at `span` now.
+    pub fn wrap(span: Span, template: impl Into<String>) -> Fix {
+        Fix::Write { span, template: template.into(), parts: vec![span] }
+    }
+
+    /// The text of a template, with these parts in it.
+    pub fn fill(template: &str, parts: impl ExactSizeIterator<Item = impl Display>) -> String {
+        let mut pieces = template.splitn(parts.len() + 1, '%');
+        let first = pieces.next().unwrap_or_default().to_owned();
+        parts.zip(pieces).fold(first, |text, (part, piece)| format!("{text}{part}{piece}"))
     }
 }

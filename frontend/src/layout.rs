@@ -20,7 +20,8 @@ pub fn lay_out(text: &str, lexemes: &[Lexeme]) -> Result<Vec<Placed>, Lexeme> {
             return Err(lexeme);
         }
         if !fits {
-            // The parser is sure to stop here too, and words the error.
+            // The parser is sure to stop here too, and words the error. Its advice may look at what follows.
+            lexemes[index + 1..].iter().for_each(|&later| layout.emit(later));
             break;
         }
     }

@@ -140,6 +140,13 @@ impl Token {
             || matches!(self, Char | String)
     }
 
+    /// 1 if it opens a bracket of any shape, and -1 if it closes one.
+    pub fn nesting(self) -> i32 {
+        use Token::*;
+        i32::from(matches!(self, OpenParen | OpenBinder | OpenBracket | OpenBrace | BlockStart))
+            - i32::from(matches!(self, CloseParen | CloseBracket | CloseBrace | BlockEnd))
+    }
+
     pub fn is_round_or_square_bracket(self) -> bool {
         use Token::*;
         matches!(self, OpenParen | CloseParen | OpenBracket | CloseBracket)

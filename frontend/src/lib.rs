@@ -29,7 +29,7 @@ lalrpop_util::lalrpop_mod!(
 
 pub use classes::{Class, classify};
 pub use decode::{decode, normalise_line_endings};
-pub use diagnostic::{Diagnostic, Fix, Kind, Label, Severity};
+pub use diagnostic::{Diagnostic, Fix, Help, Kind, Label, Severity};
 pub use lexer::number_value;
 pub use parser::{parse_module, parse_term};
 pub use source::{FileId, Position, SourceFile, SourceMap, Span};

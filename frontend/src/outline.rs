@@ -12,14 +12,14 @@ pub struct Section<'a> {
 }
 
 /// The margin is the column of the first token.
-pub fn sections(lexemes: &[Lexeme]) -> Vec<Section<'_>> {
+pub fn sections<'a>(text: &str, lexemes: &'a [Lexeme]) -> Vec<Section<'a>> {
     let mut sections = Vec::new();
     let mut rest = lexemes;
     let mut margin = lexemes.first().map_or(0, |first| first.column);
     while let Some(first) = rest.first() {
         let outdented = first.column < margin;
         margin = margin.min(first.column);
-        let (length, stray) = measure(rest, margin);
+        let (length, stray) = measure(text, rest, margin);
         sections.push(Section { lexemes: &rest[..length], stray, outdented });
         rest = &rest[length..];
     }
@@ -27,12 +27,15 @@ pub fn sections(lexemes: &[Lexeme]) -> Vec<Section<'_>> {
 }
 
 /// Finds the length of the first section, and its stray line.
-fn measure(lexemes: &[Lexeme], margin: u32) -> (usize, Option<usize>) {
+fn measure(text: &str, lexemes: &[Lexeme], margin: u32) -> (usize, Option<usize>) {
+    let word = |lexeme: &Lexeme| &text[lexeme.start as usize..lexeme.end as usize];
     let mut open_braces = 0u32;
     let mut stray = None;
     for (index, lexeme) in lexemes.iter().enumerate().skip(1) {
         if lexeme.starts_line && lexeme.column <= margin {
-            if starts_declaration(&lexemes[index..]) {
+            // Whatever follows it, the name of this declaration starts another clause.
+            let is_clause = open_braces == 0 && lexeme.token == Token::Name && word(lexeme) == word(&lexemes[0]);
+            if is_clause || starts_declaration(&lexemes[index..]) {
                 return (index, stray);
             }
             // Braces stand in for layout, so any indentation will do between them.

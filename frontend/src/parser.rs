@@ -23,7 +23,7 @@ pub fn parse_module(sources: &SourceMap, file: FileId) -> (Module, Vec<Diagnosti
         [open, inside @ .., close] if open.token == Token::OpenBrace && close.token == Token::CloseBrace => {
             parser.section(&Section { lexemes: inside, stray: None, outdented: false });
         }
-        body => sections(body).iter().for_each(|section| parser.section(section)),
+        body => sections(builder.text, body).iter().for_each(|section| parser.section(section)),
     }
     parser.diagnostics.sort_by_key(Diagnostic::span);
     (parser.module, parser.diagnostics)
@@ -61,8 +61,7 @@ impl ModuleParser<'_> {
             }
             [first, rest @ ..] => {
                 let (line, body) = rest.split_at(rest.iter().take_while(|lexeme| !lexeme.starts_line).count());
-                let span = self.builder.span(first.start, line.last().unwrap_or(first).end);
-                self.diagnostics.push(mistakes::bad_header(span));
+                self.diagnostics.push(mistakes::bad_header(self.builder, *first, line));
                 body
             }
             [] => lexemes,
@@ -71,7 +70,8 @@ impl ModuleParser<'_> {
 
     fn section(&mut self, section: &Section) {
         if section.outdented {
-            self.diagnostics.push(mistakes::outdented(self.builder.span_of(section.lexemes[0])));
+            let earlier = self.module.decls.last().map(|decl| decl.span);
+            self.diagnostics.push(mistakes::outdented(self.builder.span_of(section.lexemes[0]), earlier));
         }
         match self.items(section) {
             Ok(items) => items.into_iter().for_each(|item| self.add(item)),
@@ -146,7 +146,7 @@ pub(crate) fn run_grammar<'a, T>(
 
 fn check_depth(term: &Term) -> Result<(), Box<Diagnostic>> {
     if term.depth() > MAX_NESTING {
-        return Err(mistakes::too_deep(crate::Span { end: term.span.start, ..term.span }).into());
+        return Err(mistakes::too_deep(term.span.before()).into());
     }
     Ok(())
 }

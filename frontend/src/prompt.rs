@@ -41,7 +41,7 @@ pub fn progress(text: &str) -> Progress {
     let kind = kind_of(&lexemes);
     let last = match kind {
         Kind::Nothing => return Progress::Finished,
-        Kind::Declarations => sections(&lexemes).last().map_or(&lexemes[..], |section| section.lexemes),
+        Kind::Declarations => sections(text, &lexemes).last().map_or(&lexemes[..], |section| section.lexemes),
         Kind::Expression => &lexemes,
     };
     let Ok(tokens) = lay_out(text, last) else { return Progress::Finished };

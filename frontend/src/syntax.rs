@@ -275,6 +275,16 @@ impl Decl {
             DeclKind::Broken(_) => Vec::new(),
         }
     }
+
+    /// The terms inside it at any depth, each before its parts.
+    pub fn subterms(&self) -> impl Iterator<Item = &Term> {
+        let mut pending = self.terms();
+        std::iter::from_fn(move || {
+            let term = pending.pop()?;
+            term.kind.for_each_child(|child| pending.push(child));
+            Some(term)
+        })
+    }
 }
 
 impl Field {

@@ -132,11 +132,11 @@ fn missing(name: &Ident, directories: &[&Path]) -> Diagnostic {
     let distance = |other: &str| strsim::osa_distance(&other.to_lowercase(), &name.name.to_lowercase());
     match candidates.map(|other| (distance(&other), other)).min() {
         Some((distance, other)) if distance <= name.name.len() / 3 && *other != *name.name => {
-            error.with_help(format!("did you mean `{other}`?")).with_replacement(other)
+            error.with_replacement(format!("did you mean `{other}`?"), other)
         }
         _ if &*name.name == "Prelude" => error.with_help("there is no prelude: import `Nat`, `List` and so on by name"),
         _ if let Some(module) = name.name.rsplit_once('.').and_then(|(_, last)| library::find(last)) => {
-            error.with_help(format!("did you mean `{}`?", module.name))
+            error.with_replacement(format!("did you mean `{}`?", module.name), module.name)
         }
         _ => error.with_help("name its directory with `-I DIR`"),
     }

@@ -3,7 +3,7 @@
 use gen_lsp_types::TextDocumentSyncKind;
 use serde_json::{Value, json};
 
-use super::{fixes, split, tokens};
+use super::{actions, tokens};
 
 #[derive(Clone, Copy)]
 pub struct Capabilities {
@@ -45,12 +45,13 @@ impl Capabilities {
             "referencesProvider": true,
             "renameProvider": if self.prepare_rename { json!({ "prepareProvider": true }) } else { json!(true) },
             "semanticTokensProvider": { "legend": tokens::legend(), "full": true },
+            "workspace": { "workspaceFolders": { "supported": true, "changeNotifications": true } },
         });
         if self.action_literals {
-            offered["codeActionProvider"] = json!({ "codeActionKinds": [fixes::KIND, split::KIND] });
+            offered["codeActionProvider"] = json!({ "codeActionKinds": [actions::FIX, actions::SPLIT] });
         } else if self.apply_edit {
             offered["codeActionProvider"] = true.into();
-            offered["executeCommandProvider"] = json!({ "commands": [split::COMMAND] });
+            offered["executeCommandProvider"] = json!({ "commands": [actions::COMMAND] });
         }
         json!({ "serverInfo": { "name": "pifc", "version": env!("CARGO_PKG_VERSION") }, "capabilities": offered })
     }

@@ -4,11 +4,11 @@ use std::collections::HashSet;
 
 use gen_lsp_types::{CompletionItem, CompletionItemKind, Position};
 use pifc_core::ItemKind;
-use pifc_frontend::Span;
 use pifc_frontend::syntax::Name;
+use pifc_frontend::{Class, Span, classify};
 
-use super::analysis::View;
 use super::lookup::comment_above;
+use super::view::View;
 use crate::load::Origin;
 use crate::words::{KEYWORDS, modules_in};
 
@@ -31,7 +31,7 @@ pub fn items(view: &View, position: Position) -> Vec<CompletionItem> {
         let others = modules.iter().filter(|name| **name != importer.module_name());
         return others.map(|name| item(name, CompletionItemKind::Module, None)).collect();
     }
-    if before.contains("--") {
+    if is_in_prose(view, view.offset(position)) {
         return Vec::new();
     }
 
@@ -57,6 +57,20 @@ pub fn items(view: &View, position: Position) -> Vec<CompletionItem> {
         item.sort_text = Some(format!("{rank:06}"));
     }
     items
+}
+
+/// Whether the cursor is in a comment or a literal.
+fn is_in_prose(view: &View, offset: u32) -> bool {
+    let Some((span, class)) = classify(view.file(), view.text()).into_iter().rfind(|(span, _)| span.start < offset)
+    else {
+        return false;
+    };
+    let is_same_line = || !view.text()[span.end as usize..offset as usize].contains('\n');
+    match class {
+        Class::Text => offset < span.end,
+        Class::Comment => offset < span.end || (!view.sources().snippet(span).ends_with("-}") && is_same_line()),
+        _ => false,
+    }
 }
 
 /// A declaration that is being typed seldom parses. It is tried with a hole at the cursor, and then cut off there.

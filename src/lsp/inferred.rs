@@ -4,7 +4,7 @@ use gen_lsp_types::Range;
 use pifc_frontend::Span;
 use serde_json::{Value, json};
 
-use super::analysis::View;
+use super::view::View;
 
 /// An inlay hint for each argument that was left out, and after each `_`.
 pub fn hints(view: &View, range: Range) -> Vec<Value> {

@@ -5,8 +5,8 @@ use pifc_core::{Item, Totality};
 use pifc_frontend::syntax::DeclKind;
 use pifc_frontend::{SourceMap, Span};
 
-use super::analysis::View;
 use super::inferred;
+use super::view::View;
 
 /// The goal of a hole, the declaration of a name with its comment and totality, or else the type of the smallest term.
 pub fn hover(view: &View, position: Position, in_markdown: bool) -> Option<Hover> {

@@ -4,6 +4,7 @@
 //! answers requests from an analysis made with a small budget. Another, the publisher, checks with the whole budget to
 //! find the diagnostics, and starts again whenever a buffer changes.
 
+mod actions;
 mod analysis;
 mod capabilities;
 mod completion;
@@ -16,11 +17,14 @@ mod lookup;
 mod positions;
 mod publisher;
 mod references;
+mod rename;
 mod server;
 mod split;
 mod symbols;
 mod tokens;
 mod transport;
+mod view;
+mod workspace;
 
 use std::io::BufReader;
 use std::time::Duration;
@@ -34,6 +38,7 @@ use serde_json::Value;
 use self::capabilities::Capabilities;
 use self::server::Server;
 use self::transport::Incoming;
+use self::workspace::Workspace;
 use crate::cli::CheckOptions;
 use crate::failure::{Failure, Outcome};
 use crate::streams;
@@ -76,7 +81,11 @@ impl Phase {
         Ok(match (&mut *self, method) {
             (Phase::Starting, "initialize") => {
                 let capabilities = Capabilities::announced(&params["capabilities"]);
-                *self = Phase::Serving(Box::new(Server::start(options.clone(), capabilities)?));
+                *self = Phase::Serving(Box::new(Server::start(
+                    options.clone(),
+                    capabilities,
+                    Workspace::announced(&params),
+                )?));
                 end_with_editor(&params["processId"]);
                 Ok(capabilities.introduction())
             }

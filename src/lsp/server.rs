@@ -5,18 +5,22 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use gen_lsp_types::{self as protocol, ErrorCodes};
 use serde_json::{Value, from_value, json};
 
-use super::analysis::{Analysis, View};
+use super::analysis::Analysis;
 use super::capabilities::Capabilities;
 use super::documents::Documents;
 use super::publisher::Publisher;
+use super::references::Subject;
 use super::transport::{self, Refusal};
-use super::{completion, fixes, lookup, references, split, symbols, tokens};
+use super::view::View;
+use super::workspace::Workspace;
+use super::{actions, completion, inferred, lookup, rename, symbols, tokens};
 use crate::cli::CheckOptions;
 use crate::failure::Outcome;
 
 pub struct Server {
     options: CheckOptions,
     capabilities: Capabilities,
+    workspace: Workspace,
     documents: Documents,
     /// Kept until a buffer changes.
     analysis: Option<Analysis>,
@@ -25,11 +29,12 @@ pub struct Server {
 }
 
 impl Server {
-    pub fn start(options: CheckOptions, capabilities: Capabilities) -> Outcome<Server> {
+    pub fn start(options: CheckOptions, capabilities: Capabilities, workspace: Workspace) -> Outcome<Server> {
         let publisher = Publisher::start(options.clone(), capabilities)?;
         Ok(Server {
             options,
             capabilities,
+            workspace,
             documents: Documents::default(),
             analysis: None,
             publisher,
@@ -39,7 +44,9 @@ impl Server {
 
     /// A notification that is unknown or malformed is ignored, since the protocol has no reply for it.
     pub fn take_note(&mut self, method: &str, params: Value) {
-        if self.documents.update(method, params).is_some() {
+        if method == "workspace/didChangeWorkspaceFolders" {
+            self.workspace.update(&params["event"]);
+        } else if self.documents.update(method, params).is_some() {
             self.analysis = None;
             self.publisher.check(self.documents.clone());
         }
@@ -88,19 +95,34 @@ impl Server {
                 let document: protocol::TextDocumentIdentifier =
                     from_value(params["textDocument"].clone()).map_err(malformed)?;
                 let range = from_value(params["range"].clone()).map_err(malformed)?;
-                json!(self.view(&document.uri).map(|view| super::inferred::hints(&view, range)))
+                json!(self.view(&document.uri).map(|view| inferred::hints(&view, range)))
             }
             "textDocument/references" => {
                 let with_declaration = params["context"]["includeDeclaration"] == true;
-                json!(self.subject(place()?).map(|subject| subject.references(self.analysis(), with_declaration)))
+                let found = self.search(place()?);
+                json!(found.map(|(subject, mut analysis)| subject.references(
+                    &mut analysis,
+                    &self.workspace,
+                    with_declaration
+                )))
             }
-            "textDocument/prepareRename" => json!(self.subject(place()?).map(|subject| subject.range)),
+            "textDocument/prepareRename" => {
+                let at = place()?;
+                json!(
+                    self.view(&at.text_document.uri)
+                        .and_then(|view| Subject::at(&view, at.position))
+                        .map(|it| it.range)
+                )
+            }
             "textDocument/rename" => {
                 let new_name: String = from_value(params["newName"].clone()).map_err(malformed)?;
-                let edit = self.subject(place()?).map(|subject| subject.rename(self.analysis(), &new_name));
-                json!(edit.transpose().map_err(|reason| (ErrorCodes::InvalidRequest, reason))?)
+                self.rename(place()?, &new_name)?
             }
-            "textDocument/codeAction" => self.code_actions(from_value(params).map_err(malformed)?),
+            "textDocument/codeAction" => {
+                let (params, capabilities) =
+                    (from_value::<protocol::CodeActionParams>(params).map_err(malformed)?, self.capabilities);
+                json!(self.view(&params.text_document.uri).map(|view| actions::offered(&view, &params, capabilities)))
+            }
             "workspace/executeCommand" if self.capabilities.apply_edit => {
                 self.execute(from_value(params).map_err(malformed)?)?
             }
@@ -108,30 +130,9 @@ impl Server {
         })
     }
 
-    fn code_actions(&mut self, params: protocol::CodeActionParams) -> Value {
-        let Capabilities { action_literals, apply_edit, .. } = self.capabilities;
-        let Some(view) = self.view(&params.text_document.uri) else { return Value::Null };
-        let is_wanted = |is_of_kind: fn(&protocol::CodeActionKind) -> bool| {
-            (action_literals || apply_edit) && params.context.only.as_ref().is_none_or(|it| it.iter().any(is_of_kind))
-        };
-        let mut actions = Vec::new();
-        if is_wanted(|kind| [fixes::KIND, protocol::CodeActionKind::Empty].contains(kind)) {
-            actions.extend(fixes::actions(&view, params.range));
-        }
-        if is_wanted(split::is_of_kind) {
-            actions.extend(split::actions(&view, params.range.start));
-        }
-        if action_literals {
-            return json!(actions);
-        }
-        let command =
-            |it: protocol::CodeAction| json!({ "title": it.title, "command": split::COMMAND, "arguments": [it.edit] });
-        actions.into_iter().map(command).collect()
-    }
-
     /// The one command hands its argument, an edit, back to the editor.
     fn execute(&mut self, params: protocol::ExecuteCommandParams) -> Result<Value, Refusal> {
-        if params.command != split::COMMAND {
+        if params.command != actions::COMMAND {
             return Err((ErrorCodes::InvalidParams, format!("pifc has no command {}", params.command)));
         }
         let argument = params.arguments.and_then(|mut arguments| arguments.pop()).unwrap_or_default();
@@ -143,16 +144,26 @@ impl Server {
         Ok(Value::Null)
     }
 
+    fn rename(&self, at: protocol::TextDocumentPositionParams, new_name: &str) -> Result<Value, Refusal> {
+        let Some((subject, mut analysis)) = self.search(at) else { return Ok(Value::Null) };
+        let renaming = rename::rename(&subject, &mut analysis, &self.workspace, new_name);
+        let (edit, doubt) = renaming.map_err(|reason| (ErrorCodes::InvalidRequest, reason))?;
+        if let Some(doubt) = doubt {
+            let message = format!("The rename of `{}` may have missed some uses: {doubt}.", subject.name);
+            let params = json!({ "type": protocol::MessageType::Warning, "message": message });
+            transport::send(json!({ "method": "window/showMessage", "params": params }));
+        }
+        Ok(json!(edit))
+    }
+
     fn view(&mut self, uri: &protocol::Uri) -> Option<View<'_>> {
-        self.analysis().view(uri)
+        self.analysis.get_or_insert_with(|| Analysis::for_requests(&self.options, &self.documents)).view(uri)
     }
 
-    fn subject(&mut self, at: protocol::TextDocumentPositionParams) -> Option<references::Subject> {
-        references::subject(&self.view(&at.text_document.uri)?, at.position)
-    }
-
-    fn analysis(&mut self) -> &mut Analysis {
-        self.analysis.get_or_insert_with(|| Analysis::for_requests(&self.options, &self.documents))
+    /// A search across files has a check of its own, since one that is not open may have changed without notice.
+    fn search(&self, at: protocol::TextDocumentPositionParams) -> Option<(Subject, Analysis)> {
+        let mut analysis = Analysis::for_requests(&self.options, &self.documents);
+        Some((Subject::at(&analysis.view(&at.text_document.uri)?, at.position)?, analysis))
     }
 }
 

@@ -3,20 +3,15 @@
 //! On a hole it is offered for each variable in scope, and replaces the hole. On a variable it replaces the first hole
 //! in its scope; if there is none, each case gets a copy of the term in which the variable is bound.
 
-use std::collections::HashMap;
-
-use gen_lsp_types::{CodeAction, CodeActionKind, Position, WorkspaceEdit};
+use gen_lsp_types::{CodeAction, Position};
 use pifc_frontend::Span;
 use pifc_frontend::syntax::{Term, TermKind};
 
-use super::analysis::View;
-
-pub const KIND: CodeActionKind = CodeActionKind::RefactorRewrite;
-/// Stands for any action in an editor that takes only commands.
-pub const COMMAND: &str = "pifc.split";
+use super::actions::{self, SPLIT};
+use super::view::{TAB_STOP, View, width};
+use crate::words::is_in_name;
 
 const INDENT: usize = 2;
-const TAB_STOP: usize = 8;
 
 /// A term that a `case` may replace.
 #[derive(Clone, Copy)]
@@ -26,11 +21,6 @@ struct Site<'t> {
     is_last: bool,
     /// Where the branch or the declaration around it starts. New lines must stand to the right of that.
     block: u32,
-}
-
-/// Whether an editor that asks only for this kind wants a split. Kinds form a tree, whose root is the empty one.
-pub fn is_of_kind(kind: &CodeActionKind) -> bool {
-    [KIND, CodeActionKind::Refactor, CodeActionKind::Empty].contains(kind)
 }
 
 pub fn actions(view: &View, position: Position) -> Vec<CodeAction> {
@@ -58,10 +48,10 @@ fn site_for_variable<'t>(view: &View, sites: &[Site<'t>], offset: u32) -> Option
             .filter(|&at| view.text().as_bytes()[at as usize..].starts_with(variable.as_bytes()));
         binders.any(|at| {
             let other = Span { start: at, end: at + variable.len() as u32, ..binder };
-            sites.iter().filter_map(|site| scope_of(site.term, other)).any(|inner| covers(inner.span, hole.term.span))
+            sites.iter().filter_map(|site| scope_of(site.term, other)).any(|inner| inner.span.covers(hole.term.span))
         })
     };
-    let holes = sites.iter().filter(|site| site.is_hole() && covers(scope.span, site.term.span) && !is_shadowed(site));
+    let holes = sites.iter().filter(|site| site.is_hole() && scope.span.covers(site.term.span) && !is_shadowed(site));
     let site = holes.min_by_key(|hole| (hole.term.span.start < offset, hole.term.span.start));
     Some((*site.or_else(|| sites.iter().find(|site| std::ptr::eq(site.term, scope)))?, variable.to_owned()))
 }
@@ -72,15 +62,9 @@ fn scope_of(term: &Term, binder: Span) -> Option<&Term> {
         TermKind::Lambda { params, body } => params.iter().any(|param| param.binder.span == binder).then_some(body),
         TermKind::Let { binder: bound, body, .. } => (bound.span == binder).then_some(body),
         TermKind::LetPair { first, second, body, .. } => [first.span, second.span].contains(&binder).then_some(body),
-        TermKind::Case { branches, .. } => {
-            branches.iter().find(|it| covers(it.pattern.span, binder)).map(|it| &it.body)
-        }
+        TermKind::Case { branches, .. } => branches.iter().find(|it| it.pattern.span.covers(binder)).map(|it| &it.body),
         _ => None,
     }
-}
-
-fn covers(outer: Span, inner: Span) -> bool {
-    outer.to(inner) == outer
 }
 
 /// The given sites, and all below them.
@@ -118,19 +102,13 @@ fn action(view: &View, site: Site, variable: &str) -> Option<CodeAction> {
     if !site.is_hole() {
         patterns.iter_mut().for_each(|pattern| *pattern = avoid_capture(pattern, view.sources().snippet(span)));
     }
-    let edit = view.edit(span, site.case(view, variable, &patterns));
-    let changes = HashMap::from([(view.document.uri.clone(), vec![edit])]);
-    Some(CodeAction {
-        title: format!("Split `{variable}` into cases"),
-        kind: Some(KIND),
-        edit: Some(WorkspaceEdit { changes: Some(changes), ..Default::default() }),
-        ..Default::default()
-    })
+    let edit = (span, site.case(view, variable, &patterns));
+    Some(actions::new(view, SPLIT, format!("Split `{variable}` into cases"), vec![edit]))
 }
 
 /// Adds primes to a variable of the pattern whose name `body` uses for something else, such as a top-level function.
 fn avoid_capture(pattern: &str, body: &str) -> String {
-    let is_separator = |c: char| !c.is_alphanumeric() && !matches!(c, '_' | '\'');
+    let is_separator = |c: char| !is_in_name(c);
     let is_used = |name: &str| body.split(is_separator).any(|word| word == name);
     let rename = |(index, piece): (usize, &str)| {
         let name = piece.trim_end_matches(is_separator);
@@ -175,9 +153,4 @@ impl Site<'_> {
 /// Whether a block's first item may stand on this line, so that later lines must line up with it.
 fn opens_block_within(line: &str) -> bool {
     line.split_whitespace().rev().skip(1).any(|word| word == "of" || word.ends_with(")of"))
-}
-
-/// In columns, as the layout rule counts them.
-pub fn width(text: &str) -> usize {
-    text.chars().fold(0, |column, c| if c == '\t' { (column + 1).next_multiple_of(TAB_STOP) } else { column + 1 })
 }

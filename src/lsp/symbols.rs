@@ -5,7 +5,7 @@ use pifc_frontend::Span;
 use pifc_frontend::syntax::{Broken, DeclKind, Ident};
 use serde_json::{Value, json};
 
-use super::analysis::View;
+use super::view::View;
 
 /// A signature and the definition right below it make one symbol. A declaration with a syntax error keeps its place.
 pub fn outline(view: &View) -> Vec<DocumentSymbol> {

@@ -5,7 +5,7 @@ use pifc_core::Role;
 use pifc_frontend::{Class, Span, classify};
 use serde_json::{Value, json};
 
-use super::analysis::View;
+use super::view::View;
 
 const TYPES: [&str; 10] =
     ["variable", "function", "type", "enumMember", "namespace", "keyword", "macro", "number", "string", "comment"];

@@ -197,7 +197,7 @@ impl Session {
         let is_at_prompt = |span: Span| self.loader.modules().all(|(_, module)| module.file != span.file);
         for diagnostic in diagnostics.iter_mut().filter(|diagnostic| diagnostic.span().is_some_and(is_at_prompt)) {
             if let Kind::Unbound { module: Some(module), .. } = &diagnostic.kind {
-                diagnostic.help = vec![format!("the module {module} has it: add `import {module}`")];
+                diagnostic.help = vec![format!("the module {module} has it: add `import {module}`").into()];
             }
         }
         let verdict = Failure::of_diagnostics(&diagnostics);

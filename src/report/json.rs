@@ -12,7 +12,7 @@ pub fn json_lines(sources: &SourceMap, diagnostics: &[Diagnostic], output: &mut 
         object["message"] = json!(diagnostic.message);
         object["related"] = diagnostic.secondary.iter().map(|label| place(sources, Some(label))).collect();
         object["notes"] = json!(diagnostic.notes);
-        object["help"] = json!(diagnostic.help);
+        object["help"] = diagnostic.help.iter().map(|help| help.text.clone()).collect();
         writeln!(output, "{object}")
     })
 }

@@ -23,8 +23,6 @@ struct Callee<'t, E> {
     ty: Value,
     /// The irrelevant arguments that were left out so far.
     inferred: Vec<(Name, Value)>,
-    /// Where the first was: how many arguments came before it, the type that they left, and the diagnostics by then.
-    first_gap: Option<(usize, Value, usize)>,
 }
 
 /// The arguments of a call. In a draft, also the place of the whole call and the type that it is checked against.
@@ -200,13 +198,8 @@ impl Elaborator<'_> {
             let function = infer_head(self);
             return self.draft_call(function, args, goal);
         }
-        let mut callee =
-            Callee { text: head, span, infer: infer_head, ty: Value::ERROR, inferred: Vec::new(), first_gap: None };
-        let typed = self.apply_all(&mut callee, args);
-        if let Some((position, ty, before)) = callee.first_gap {
-            self.suspect_brackets(before, (span, &callee.ty), (args, position), &ty);
-        }
-        typed
+        let mut callee = Callee { text: head, span, infer: infer_head, ty: Value::ERROR, inferred: Vec::new() };
+        self.apply_all(&mut callee, args)
     }
 
     fn apply_all(&mut self, callee: &mut Callee<Self>, args: &[syntax::Arg]) -> Typed {
@@ -220,7 +213,6 @@ impl Elaborator<'_> {
         let mut head = self.eval.whnf(ty.clone());
         if matches!(&head, Value::Pi(pi) if pi.binder().relevance == Relevance::Irrelevant && arg.relevance == Relevance::Relevant)
         {
-            callee.first_gap.get_or_insert((earlier.len(), head.clone(), self.findings.diagnostics.len()));
             let gap = |position| (arg.span, Slot::Before(position));
             (function, ty) = self.infer_arguments((function, head), arg.span.start, gap, &mut callee.inferred);
             head = self.eval.whnf(ty.clone());

@@ -99,6 +99,10 @@ pub struct Elaborator<'a> {
     /// Whether there is an error that learning more could cure.
     has_type_error: bool,
     errors: usize,
+    /// Whether this only tries out a guess at what was meant, so that nobody will read its errors.
+    is_trial: bool,
+    /// The last term that was given to `check`.
+    last_checked: Span,
     /// The innermost term in which the budget ran out.
     halted_at: Option<Span>,
     open_judgements: Vec<OpenJudgement>,
@@ -155,6 +159,8 @@ impl<'a> Elaborator<'a> {
             enclosing_lets: Vec::new(),
             has_type_error: false,
             errors: 0,
+            is_trial: false,
+            last_checked: Span::default(),
             halted_at: None,
             open_judgements: Vec::new(),
             findings: Findings::default(),

@@ -24,7 +24,8 @@ pub struct OpenJudgement {
 
 impl<'a> Elaborator<'a> {
     pub(super) fn viewer(&self) -> Viewer<'a> {
-        Viewer::new(self.program, self.snapshot())
+        let viewer = Viewer::new(self.program, self.snapshot());
+        if self.is_trial { viewer.without_budget() } else { viewer }
     }
 
     /// Derives a judgement about a surface term: that it checks against `expected`, or else what it infers.

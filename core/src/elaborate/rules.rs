@@ -14,11 +14,21 @@ use crate::syntax::{ConstructorId, DataId, HoleKind, Term};
 
 impl Elaborator<'_> {
     pub fn check(&mut self, term: &syntax::Term, expected: &Value) -> Rc<Term> {
-        self.judgement(term, Some(expected), |this| (this.check_form(term, expected), expected.clone())).0
+        let before = self.tally();
+        self.last_checked = term.span;
+        let (core, _) =
+            self.judgement(term, Some(expected), |this| (this.check_form(term, expected), expected.clone()));
+        self.review_errors(before, term, Some(expected));
+        core
     }
 
     pub fn infer(&mut self, term: &syntax::Term) -> Typed {
-        self.judgement(term, None, |this| this.infer_form(term))
+        let (before, is_checked) = (self.tally(), self.last_checked == term.span);
+        let typed = self.judgement(term, None, |this| this.infer_form(term));
+        if !is_checked {
+            self.review_errors(before, term, None);
+        }
+        typed
     }
 
     /// Checks a type in a place that is erased: a signature, an annotation or a field.

@@ -2,13 +2,14 @@
 //! own rules.
 
 use pifc_frontend::syntax::{self, PatternKind, SigmaNotation, TermKind};
-use pifc_frontend::{Diagnostic, Span};
+use pifc_frontend::{Diagnostic, Kind, Span};
 
 use super::Elaborator;
 use super::names::{Meaning, named_head};
 
 pub(super) fn not_standard(span: Span, form: &str) -> Diagnostic {
     Diagnostic::error(span, format!("{form} is not standard pi-forall"))
+        .with_kind(Kind::Forbidden)
         .with_help("--standard rejects what the Haskell implementation (2022, 2023) lacks")
 }
 

@@ -106,7 +106,10 @@ impl Viewer<'_> {
         let head = if *room == 0 { None } else { self.head_form(value) };
         let Some(head) = head.filter(|head| !head.is_error()) else { return value.clone() };
         if is_blocked(&head) {
-            let call = self.eval.attempt(STEPS, |eval| eval.up_to_stuck_call(value)).unwrap_or_else(|| value.clone());
+            // A call reads better than the middle of its body.
+            let is_match = |it: &Value| matches!(it, Value::Thunk(thunk) if matches!(*thunk.term, Term::Case(_)));
+            let call = self.eval.attempt(STEPS, |eval| eval.up_to_stuck_call(value));
+            let call = call.filter(|call| !is_match(call) || is_match(value)).unwrap_or_else(|| value.clone());
             return self.simplify_arguments(call, room);
         }
         let program = self.eval.program;

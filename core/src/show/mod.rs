@@ -90,6 +90,12 @@ impl<'p> Viewer<'p> {
         Viewer { eval, context, names, lets }
     }
 
+    /// It shows values as they stand, and computes nothing.
+    pub fn without_budget(mut self) -> Viewer<'p> {
+        self.eval.spend(STEPS + 1);
+        self
+    }
+
     pub fn show(&self, value: &Value) -> String {
         self.spell(&self.readback().value(value, self.depth()))
     }
@@ -107,7 +113,7 @@ impl<'p> Viewer<'p> {
     }
 
     fn spell(&self, term: &Rc<Term>) -> String {
-        Resugar::new(self.eval.program, &self.names).abridging_numerals().show(term)
+        Resugar::new(self.eval.program, &self.names).for_message().show(term)
     }
 
     /// `x : A`, `[x : A]` or `x : A = a`, under the name `name`.

@@ -24,7 +24,7 @@ pub struct Resugar<'p> {
     variants: FxHashMap<Name, usize>,
     /// Present if the types that the kernel found are to be shown as annotations.
     typing: Option<&'p Typing<'p>>,
-    abridges_numerals: bool,
+    is_for_message: bool,
 }
 
 /// `x`, `x'`, `x''`, `x'3`, ...
@@ -40,15 +40,16 @@ impl<'p> Resugar<'p> {
     /// `free` names the free variables, by level.
     pub fn new(program: &'p Program, free: &[Name]) -> Resugar<'p> {
         let (names, taken) = (free.iter().cloned().map(Some).collect(), free.iter().cloned().collect());
-        Resugar { program, names, taken, variants: FxHashMap::default(), typing: None, abridges_numerals: false }
+        Resugar { program, names, taken, variants: FxHashMap::default(), typing: None, is_for_message: false }
     }
 
     pub fn with_annotations(self, typing: &'p Typing<'p>) -> Resugar<'p> {
         Resugar { typing: Some(typing), ..self }
     }
 
-    pub fn abridging_numerals(self) -> Resugar<'p> {
-        Resugar { abridges_numerals: true, ..self }
+    /// Abridges long literals, and leaves out the irrelevant arguments that the source has no name for.
+    pub fn for_message(self) -> Resugar<'p> {
+        Resugar { is_for_message: true, ..self }
     }
 
     /// For a term that is shown in parts, so that the top-level names in it cannot be known ahead.
@@ -110,7 +111,8 @@ impl<'p> Resugar<'p> {
             Term::Lam { .. } => self.lambda(term),
             Term::App { .. } => {
                 let (head, args) = term.spine();
-                TermKind::Apply { head: self.term(head), args: args.into_iter().map(|arg| self.arg(arg)).collect() }
+                let head = self.term(head);
+                self.call(head, &args)
             }
             Term::Let { name, value, body, .. } => {
                 let value = self.term(value);
@@ -130,7 +132,7 @@ impl<'p> Resugar<'p> {
             }
             Term::Data { data, args } => self.datatype(*data, args),
             Term::Equal(left, right) => TermKind::Equal(self.term(left), self.term(right)),
-            Term::Text(text) if self.abridges_numerals && text.characters().nth(LONGEST_TEXT).is_some() => {
+            Term::Text(text) if self.is_for_message && text.characters().nth(LONGEST_TEXT).is_some() => {
                 TermKind::String(text.characters().take(LONGEST_TEXT).chain(['…'.into()]).collect())
             }
             Term::Text(text) => TermKind::String(text.clone()),
@@ -141,7 +143,7 @@ impl<'p> Resugar<'p> {
                 pair if program[pair].is_pair() => TermKind::Pair(self.term(&args[0].term), self.term(&args[1].term)),
                 other => self.applied(&program[other].name, args),
             },
-            Term::Number { value, .. } if self.abridges_numerals => TermKind::Name(abridged(value).into()),
+            Term::Number { value, .. } if self.is_for_message => TermKind::Name(abridged(value).into()),
             Term::Number { value, .. } => TermKind::Number(value.clone()),
             Term::Case(case) => self.case(case),
             Term::Refl => TermKind::Refl,
@@ -208,7 +210,9 @@ impl<'p> Resugar<'p> {
             }
             _ => {}
         }
-        self.applied(name, args)
+        // Equality may look at a parameter whatever its brackets, so all are shown.
+        let (head, args) = (TermKind::Name(name.clone()), args.iter().map(|arg| self.arg(arg)).collect::<Vec<_>>());
+        if args.is_empty() { head } else { TermKind::Apply { head: node(head), args } }
     }
 
     fn case(&mut self, case: &Case) -> TermKind {
@@ -263,12 +267,30 @@ impl<'p> Resugar<'p> {
     }
 
     fn applied(&mut self, name: &Name, args: &[Arg]) -> TermKind {
-        let head = TermKind::Name(name.clone());
-        if args.is_empty() {
-            head
-        } else {
-            TermKind::Apply { head: node(head), args: args.iter().map(|arg| self.arg(arg)).collect() }
+        self.call(node(TermKind::Name(name.clone())), &args.iter().collect::<Vec<_>>())
+    }
+
+    fn call(&mut self, mut head: syntax::Term, args: &[&Arg]) -> TermKind {
+        let mut shown = Vec::new();
+        for run in args.chunk_by(|a, b| a.relevance == b.relevance) {
+            let may_go = self.is_for_message && run[0].relevance == Relevance::Irrelevant;
+            if !(may_go && run.iter().any(|arg| self.mentions_unnamed(&arg.term))) {
+                shown.extend(run.iter().map(|arg| self.arg(arg)));
+            }
         }
+        match shown.is_empty() {
+            true => std::mem::replace(&mut *head.kind, TermKind::Unit),
+            false => TermKind::Apply { head, args: shown },
+        }
+    }
+
+    fn mentions_unnamed(&self, term: &Rc<Term>) -> bool {
+        let name = |index: u32| self.names.iter().rev().nth(index as usize)?.as_ref();
+        let mut found = false;
+        term.walk(|part, binders| {
+            found |= matches!(*part, Term::Var(index) if index.checked_sub(binders).and_then(name).is_some_and(|it| it.starts_with('_')));
+        });
+        found
     }
 
     fn arg(&mut self, arg: &Arg) -> syntax::Arg {

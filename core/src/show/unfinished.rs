@@ -28,7 +28,6 @@ impl Program {
     pub(crate) fn never_defined(&self, global: GlobalId) -> Diagnostic {
         let name = &self[global].name;
         Diagnostic::error(self[global].span, format!("`{name}` has a signature but no definition"))
-            .with_help(format!("add `{name} = ...`; `{name} = TRUSTME` will do for now"))
-            .with_fix(Fix::Define(name.clone()))
+            .with_fix(format!("add `{name} = ...`; `{name} = TRUSTME` will do for now"), Fix::Define(name.clone()))
     }
 }

@@ -58,7 +58,7 @@ fn large_arithmetic_counts_against_the_budget() {
     let source = format!("{SOURCE}n = {digits}\nsame : plus 0 (mult n n) = mult n n\nsame = Refl");
     Module::new(&source);
     let limited = Module::with_options(&source, &Options { max_steps: 50_000, ..Options::default() });
-    assert!(limited.checked.diagnostics[0].help[0].contains("--max-steps"));
+    assert!(limited.checked.diagnostics[0].help[0].text.contains("--max-steps"));
 }
 
 #[test]

@@ -87,7 +87,7 @@ fn normal_forms_are_source_that_means_the_same() {
 fn a_normal_form_without_end_meets_the_budget() {
     let mut module = Module::new(LOOPS);
     let ending = module.normal_form("from 0", Form::Full, &Options { max_steps: 100_000, ..Options::default() });
-    assert!(matches!(ending, Err(Unwritten::Budget(error)) if error.help[0].contains("--max-steps")));
+    assert!(matches!(ending, Err(Unwritten::Budget(error)) if error.help[0].text.contains("--max-steps")));
 }
 
 #[test]

@@ -39,6 +39,49 @@ impl Failure<'_> {
         Some(self.tokens[self.tokens[self.at].within? as usize].lexeme)
     }
 
+    pub(super) fn is_in_signature(&self) -> bool {
+        self.tokens.get(1).is_some_and(|second| second.lexeme.token == Token::Colon)
+    }
+
+    /// Whether the token found stands between two names, with no space on either side.
+    pub(super) fn is_inside_name(&self) -> bool {
+        let (found, next) = (self.found(), self.tokens.get(self.at + 1).map(|placed| placed.lexeme));
+        self.earlier().next().is_some_and(|it| it.token == Token::Name && it.end == found.start)
+            && next.is_some_and(|it| it.token == Token::Name && it.start == found.end)
+    }
+
+    /// The index of the bracket that closes the one at `open`.
+    pub(super) fn closer_of(&self, open: usize) -> Option<usize> {
+        let mut depth = 0;
+        (open..self.tokens.len()).find(|&index| {
+            depth += self.tokens[index].lexeme.token.nesting();
+            depth == 0
+        })
+    }
+
+    /// The indices of the braces at or around the token found, if they hold no `|` and no `,`, as in Agda's `{A}`.
+    pub(super) fn implicit_braces(&self) -> Option<[usize; 2]> {
+        let token = |index: usize| self.tokens[index].lexeme.token;
+        let open = match self.opener()?.token {
+            Token::Lambda if token(self.at) == Token::OpenBrace => self.at,
+            Token::OpenBrace => self.tokens[self.at].within? as usize,
+            _ => return None,
+        };
+        let close = self.closer_of(open).filter(|&close| close > open + 1 && token(close) == Token::CloseBrace)?;
+        (open..close).all(|index| !matches!(token(index), Token::Bar | Token::Comma)).then_some([open, close])
+    }
+
+    /// Whether the grammar has just read the pattern `()`, and nothing follows it.
+    pub(super) fn follows_absurd_pattern(&self) -> bool {
+        let last = self.earlier().take(3).map(|lexeme| lexeme.token);
+        self.found().token == Token::BlockEnd && last.eq([Token::CloseParen, Token::OpenParen, Token::BlockStart])
+    }
+
+    /// Whether the grammar has just read `[a]`, and takes it for the start of `[A] -> B`.
+    pub(super) fn follows_lone_brackets(&self) -> bool {
+        self.previous() == Some(Token::CloseBracket) && self.expects(Token::Arrow) && !self.expects(Token::Name)
+    }
+
     pub(super) fn expects(&self, token: Token) -> bool {
         (self.accepts)(token)
     }

@@ -4,11 +4,14 @@ use super::Failure;
 use crate::lexer::{Lexeme, Token};
 use crate::text::Flaw;
 use crate::tree_builder::TreeBuilder;
-use crate::{Diagnostic, Span, Text};
+use crate::{Diagnostic, Fix, Help, Span, Text};
 
 const NO_OPERATORS: &str = "there are no operators on values; apply a function by name, as in `minus m n`";
 const NO_LISTS: &str = "square brackets mark what is irrelevant; a list is written `Cons a (Cons b Nil)`";
 const NO_CLASSES: &str = "there are no type classes; pass the operations as arguments, as in `(A -> A -> Bool) -> ...`";
+const NO_DO: &str = "there is no `do` and no `>>=`; pass each result on to a lambda, as in `bind action (\\x. rest)`";
+const TWO_VALUES: &str = "to match two values, pair them: `case (a, b) of`, with patterns such as `(Zero, _)`";
+const ONLY_CASE: &str = "only a `case` takes a pattern: name the value, and then write `case x of`";
 const CASE: &str = "write `case a of`, then one `pattern -> body` on each line";
 const IMPORT: &str = "an import names one whole module, as in `import Nat`";
 const DATATYPE: &str = "a datatype starts `data T (A : Type) : Type where`, with indices among its parameters; \
@@ -28,10 +31,12 @@ pub fn invalid_token(builder: TreeBuilder, lexeme: Lexeme) -> Diagnostic {
     let shown = match text.chars().next() {
         Some(c) if !c.is_ascii_graphic() && c.is_control() => format!("the character U+{:04X}", c as u32),
         Some(c) if !c.is_ascii() => format!("`{text}` (U+{:04X})", c as u32),
+        Some('`') => "a backquote".into(),
         _ => format!("`{text}`"),
     };
     let mut error = Diagnostic::error(span, format!("{shown} has no meaning in pi-forall"));
-    error.help.extend(advice_on_symbol(text).map(String::from));
+    let starts_comment = lexeme.starts_line && matches!(text, "//" | "#" | "–" | "—");
+    error.help.extend(advice_on_symbol(text).map(|it| Help::new(it, starts_comment.then(|| Fix::replace(span, "--")))));
     error
 }
 
@@ -72,35 +77,25 @@ fn advice_on_symbol(symbol: &str) -> Option<&'static str> {
         "∷" | "∘" | "¬" | "∧" | "∨" | "≤" | "≥" | "≠" | "−" | "·" => NO_OPERATORS,
         "@" => "an argument that is erased goes in square brackets, as in `f [A]`; a pattern cannot be named",
         "?" => "to see what belongs in a gap, write `PRINTME` there",
-        "-" | "/" | "<" | ">" | "&" | "!" | "%" | "^" | "$" | "`" | "++" => NO_OPERATORS,
+        "$" => "there are no operators on values; put the argument in parentheses, as in `f (g x)`",
+        "&" => "there are no operators on values; the module Boolean has `and a b` and `or a b`",
+        "++" => "there are no operators on values; the module List has `append xs ys`",
+        "-" | "/" | "<" | ">" | "!" | "%" | "^" | "`" => NO_OPERATORS,
         _ => return None,
     })
 }
 
 /// Advice for a symbol that has several uses elsewhere, if its place tells which is meant.
 pub fn symbol_in_place(builder: TreeBuilder, failure: &Failure) -> Option<&'static str> {
-    let in_signature = failure.tokens.get(1).is_some_and(|second| second.lexeme.token == Token::Colon);
     match builder.text_of(failure.found()) {
-        "=>" if in_signature && failure.opener().is_none() => Some(NO_CLASSES),
+        "=>" if failure.is_in_signature() && failure.opener().is_none() => Some(NO_CLASSES),
+        "-" if failure.is_inside_name() => {
+            Some("a name cannot hold `-`: write `plusZero` for `plus-zero`; to subtract, write `minus m n`")
+        }
+        ">" if builder.text[failure.found().end as usize..].starts_with('>') => Some(NO_DO),
         "!" if failure.previous() == Some(Token::OpenBrace) => advice_on_symbol("?"),
         _ => None,
     }
-}
-
-/// Our spelling of the symbol at which the grammar stopped, if the grammar takes that in its place.
-pub fn respelling(builder: TreeBuilder, failure: &Failure) -> Option<&'static str> {
-    let (token, text) = match builder.text_of(failure.found()) {
-        _ if symbol_in_place(builder, failure).is_some() => return None,
-        "=>" | "⇒" | "↦" | "->" | "→" if failure.expects(Token::Dot) => (Token::Dot, "."),
-        "=>" | "⇒" | "=" if !failure.follows_term() => (Token::Arrow, "->"),
-        "::" if failure.at == 1 => (Token::Colon, ":"),
-        ":=" | "≡" => (Token::Equals, "="),
-        "?" => (Token::PrintMe, "PRINTME"),
-        "⊤" => (Token::Unit, "Unit"),
-        "⊥" => (Token::Unit, "Void"),
-        _ => return None,
-    };
-    failure.expects(token).then_some(text)
 }
 
 /// What a keyword of another language declares.
@@ -124,7 +119,7 @@ pub fn foreign_keyword(builder: TreeBuilder, first: Lexeme) -> Option<Foreign> {
         "open" | "Require" | "include" | "use" => Foreign::Import,
         "postulate" | "axiom" | "Axiom" => Foreign::Axiom,
         "class" | "instance" => Foreign::Class,
-        "infix" | "infixl" | "infixr" => Foreign::Fixity,
+        "infix" | "infixl" | "infixr" | "_" => Foreign::Fixity,
         "mutual" => Foreign::Mutual,
         _ => return None,
     })
@@ -152,7 +147,7 @@ pub fn foreign_form(builder: TreeBuilder, failure: &Failure) -> Option<&'static 
     words.find_map(|word| match builder.text_of(word) {
         "fun" | "fn" => Some("a lambda is `\\x. body`"),
         "match" => Some(CASE),
-        "do" => Some("there is no `do`; pass each result on to a lambda, as in `bind action (\\x. rest)`"),
+        "do" => Some(NO_DO),
         "deriving" => Some("nothing is derived: every value can be printed, and a test for equality is a function"),
         "forall" => Some("a type is a parameter like any other, as in `[A : Type] -> A -> A`"),
         _ => None,
@@ -165,6 +160,8 @@ pub fn in_term(builder: TreeBuilder, failure: &Failure) -> Option<String> {
     let found = failure.found();
     let text = builder.text_of(found);
     let is_keyword = found.token != Name && text.starts_with(|c: char| c.is_ascii_alphabetic());
+    let follows_capital =
+        failure.earlier().next().is_some_and(|it| builder.text_of(it).starts_with(char::is_uppercase));
     let help = match (failure.opener().map(|opener| opener.token), found.token) {
         (Some(Lambda), Arrow | Comma | Equals) => {
             "parameters are separated by spaces and end with a dot, as in `\\x y. body`"
@@ -175,8 +172,27 @@ pub fn in_term(builder: TreeBuilder, failure: &Failure) -> Option<String> {
         }
         (_, OpenBracket) if failure.needs_pattern() => "the patterns for a list are `Nil` and `Cons x xs`",
         (Some(Lambda), Colon) => "to annotate several parameters, write `\\(x : A) (y : B). body`",
-        (Some(Lambda), OpenBrace) | (Some(OpenBrace), CloseBrace) if failure.previous() != Some(OpenBrace) => {
-            "nothing is implicit: an erased parameter is `[A : Type] -> B`, bound by `\\[A]` and passed as `f [A]`"
+        _ if failure.implicit_braces().is_some() => {
+            "what can be left out goes in square brackets: `[A : Type] -> B`, bound by `\\[A]` and passed as `f [A]`"
+        }
+        _ if failure.follows_absurd_pattern() => {
+            "there is no absurd pattern; if no case is possible, write `case x of {}`"
+        }
+        (Some(OpenParen), Name | Underscore) if failure.expects(Colon) && !failure.follows_term() => ONLY_CASE,
+        (Some(Let), _)
+            if failure.expects(Equals) && !failure.follows_term() && follows_capital && found.token != Colon =>
+        {
+            ONLY_CASE
+        }
+        (Some(Case), Comma) => TWO_VALUES,
+        (Some(BlockStart), Comma | Underscore | Name | OpenParen)
+            if failure.expects(Arrow) && !failure.follows_term() =>
+        {
+            TWO_VALUES
+        }
+        (Some(Subst), _) if failure.expects(By) => "write `subst a by p`, with the proof last and no motive",
+        (None | Some(BlockStart), In) if failure.earlier().any(|it| builder.text_of(it) == "rewrite") => {
+            "`rewrite` takes two arguments and no `in`, as in `rewrite (proof x) (term y)`"
         }
         (Some(Let), Colon) => "annotate the value instead, as in `let x = (a : A) in b`",
         (Some(Let), Name) if failure.expects(Equals) => {
@@ -205,8 +221,11 @@ pub fn in_term(builder: TreeBuilder, failure: &Failure) -> Option<String> {
             "a dot only ends the parameters of a lambda, as in `\\x. body`; names are not qualified or composed with it"
         }
         (_, Star | Plus) if failure.needs_term() => "`*` and `+` stand between two types; the type of types is `Type`",
-        (None | Some(BlockStart), Colon) if failure.follows_term() => {
+        (None, Colon) if failure.follows_term() && failure.is_in_signature() => {
             "an annotation needs parentheses, as in `(a : A)`, and so does the binder in `(x : A) -> B`"
+        }
+        (None | Some(BlockStart), Colon) if failure.follows_term() => {
+            "an annotation needs parentheses, as in `(a : A)`; a list is built by name, as in `Cons x xs`"
         }
         (None | Some(BlockStart), Comma) if failure.follows_term() => "a pair needs parentheses, as in `(a, b)`",
         (None | Some(BlockStart), CloseParen | CloseBracket | CloseBrace) if failure.follows_term() => {
@@ -215,9 +234,10 @@ pub fn in_term(builder: TreeBuilder, failure: &Failure) -> Option<String> {
         _ if is_keyword && failure.expects(Name) && !failure.expects(Number) => {
             return Some(format!("`{text}` is a reserved word, so it cannot be a name"));
         }
-        _ if failure.previous() == Some(CloseBracket) && failure.expects(Arrow) && !failure.expects(Name) => {
-            "square brackets go around an irrelevant argument, as in `f [A]`, or parameter, as in `[A : Type] -> B`"
+        _ if failure.follows_lone_brackets() && failure.is_in_signature() => {
+            "square brackets mark an irrelevant parameter, as in `[A : Type] -> B`; the type of lists is `List A`"
         }
+        _ if failure.follows_lone_brackets() => NO_LISTS,
         _ => return None,
     };
     Some(help.into())

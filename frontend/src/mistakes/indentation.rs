@@ -34,10 +34,10 @@ pub fn as_cause(builder: TreeBuilder, failure: &Failure) -> Option<Diagnostic> {
         ),
         _ => return None,
     };
-    let mut error = Diagnostic::error(builder.span_of(line), message)
+    let fix = (line.column < first_item.column).then(|| Fix::Align(Some(builder.span_of(first_item))));
+    let error = Diagnostic::error(builder.span_of(line), message)
         .with_secondary(builder.span_of(first_item), "the block's items start in this column")
-        .with_help(help);
-    error.fixes.extend((line.column < first_item.column).then(|| Fix::Align(Some(builder.span_of(first_item)))));
+        .with_fix(help, fix);
     Some(note_tabs(builder, [first_item, line], mark_unfinished(builder, failure, error)))
 }
 
@@ -49,15 +49,21 @@ pub fn stray_line(builder: TreeBuilder, first: Lexeme) -> Diagnostic {
     if first.token == Token::Invalid {
         return habits::invalid_token(builder, first);
     }
-    let advice = habits::foreign_keyword(builder, first).map(habits::Foreign::advice);
-    Diagnostic::error(builder.span_of(first), "this line starts at the margin, but is not a declaration")
-        .with_note("a declaration is `x : A`, `x = a` or `data ...`")
-        .with_help(advice.unwrap_or("if the line belongs to the declaration above, indent it"))
+    let span = builder.span_of(first);
+    let error = Diagnostic::error(span, "this line starts at the margin, but is not a declaration")
+        .with_note("a declaration is `x : A`, `x = a` or `data ...`");
+    match habits::foreign_keyword(builder, first) {
+        Some(keyword) => error.with_help(keyword.advice()),
+        None => error.with_fix(
+            "if the line belongs to the declaration above, indent it",
+            Fix::Edits("Indent it", vec![(span.before(), "  ".into())]),
+        ),
+    }
 }
 
-pub fn outdented(span: Span) -> Diagnostic {
+pub fn outdented(span: Span, earlier: Option<Span>) -> Diagnostic {
     Diagnostic::error(span, "this declaration starts to the left of those before it")
-        .with_help("start every declaration in the same column")
+        .with_fix("start every declaration in the same column", earlier.map(|it| Fix::Align(Some(it))))
 }
 
 /// Warns of a line that parses as more arguments for the line before, but looks like a branch or a definition.
@@ -101,8 +107,10 @@ fn second_binding(
     is_binding.then(|| {
         report(builder.span_of(name), "this looks like a second binding, but a `let` binds one name")
             .with_secondary(builder.span_of(first), "the first is here")
-            .with_help("give each name its own: `let x = a in let y = b in c`")
-            .with_fix(Fix::Surround(builder.span_of(name), "in let ".into(), ""))
+            .with_fix(
+                "give each name its own: `let x = a in let y = b in c`",
+                Fix::replace(builder.span_of(name).before(), "in let "),
+            )
     })
 }
 
@@ -110,8 +118,7 @@ fn indented_branch(builder: TreeBuilder, first_branch: Lexeme, line: Lexeme) -> 
     let warning =
         Diagnostic::warning(builder.span_of(line), "this line looks like a branch, but continues the one above")
             .with_secondary(builder.span_of(first_branch), "the branches start in this column")
-            .with_help("line it up with the first branch")
-            .with_fix(Fix::Align(Some(builder.span_of(first_branch))));
+            .with_fix("line it up with the first branch", Fix::Align(Some(builder.span_of(first_branch))));
     note_tabs(builder, [first_branch, line], warning)
 }
 
@@ -121,8 +128,7 @@ fn indented_declaration(
     report: fn(Span, &'static str) -> Diagnostic,
 ) -> Diagnostic {
     report(builder.span_of(name), "this line is indented, so it continues the declaration above")
-        .with_help("start a new declaration at the margin")
-        .with_fix(Fix::Align(None))
+        .with_fix("start a new declaration at the margin", Fix::Align(None))
 }
 
 /// The first token of the innermost block around `placed`.

@@ -3,28 +3,29 @@
 mod failure;
 mod habits;
 mod indentation;
+mod repairs;
 
 pub use failure::Failure;
 pub use habits::{Foreign, foreign_keyword};
 pub use indentation::{misleading_indentation, outdented, stray_line};
 
-use crate::lexer::Token;
+use crate::lexer::{Lexeme, Token};
 use crate::tree_builder::TreeBuilder;
-use crate::{Diagnostic, Fix, Span};
+use crate::{Diagnostic, Fix, Help, Span};
 
 pub fn in_declaration(builder: TreeBuilder, failure: &Failure) -> Diagnostic {
-    let mut error = describe(builder, failure, "declaration");
+    let mut error = explain(builder, failure, "declaration");
     if let Some(keyword) = foreign_keyword(builder, failure.tokens[0].lexeme).filter(|_| failure.at <= 1) {
         error.help = vec![keyword.advice().into()];
     }
     if error.help.is_empty() {
-        error.help.extend(habits::in_declaration(builder, failure));
+        error.help.extend(habits::in_declaration(builder, failure).map(Help::from));
     }
-    error
+    with_repair(builder, failure, error)
 }
 
 pub fn in_expression(builder: TreeBuilder, failure: &Failure) -> Diagnostic {
-    describe(builder, failure, "expression")
+    explain(builder, failure, "expression")
 }
 
 pub fn too_deep(span: Span) -> Diagnostic {
@@ -33,22 +34,28 @@ pub fn too_deep(span: Span) -> Diagnostic {
         .with_help("give parts of it names, as top-level definitions")
 }
 
-pub fn bad_header(span: Span) -> Diagnostic {
-    Diagnostic::error(span, "this module header is malformed").with_help("write `module Name where`, or leave it out")
+/// `rest` is what follows the word `module` on its line.
+pub fn bad_header(builder: TreeBuilder, keyword: Lexeme, rest: &[Lexeme]) -> Diagnostic {
+    let span = builder.span(keyword.start, rest.last().unwrap_or(&keyword).end);
+    let name = rest.first().filter(|name| name.token == Token::Name);
+    let fix = name.map(|&name| Fix::replace(span, format!("module {} where", builder.text_of(name))));
+    Diagnostic::error(span, "this module header is malformed")
+        .with_fix("write `module Name where`, or leave it out", fix)
 }
 
 pub fn late_import(import: Span, first_declaration: Span) -> Diagnostic {
     Diagnostic::error(import, "an import must come before all declarations")
-        .with_secondary(Span { end: first_declaration.start, ..first_declaration }, "move it above this")
-        .with_fix(Fix::MoveUp { name: import, above: first_declaration })
+        .with_secondary(first_declaration.before(), "the first declaration")
+        .with_fix("move the import above that", Fix::MoveUp { name: import, above: first_declaration })
 }
 
-fn describe(builder: TreeBuilder, failure: &Failure, whole: &str) -> Diagnostic {
-    let error = explain(builder, failure, whole);
-    match habits::respelling(builder, failure) {
-        Some(text) if error.span() == Some(builder.span_of(failure.found())) => error.with_replacement(text),
-        _ => error,
+/// Gives the advice about the token at which the grammar stopped its edit.
+fn with_repair(builder: TreeBuilder, failure: &Failure, mut error: Diagnostic) -> Diagnostic {
+    let is_about_token = error.span() == Some(builder.span_of(failure.next_written().unwrap_or(failure.found())));
+    if let Some(help) = error.help.last_mut().filter(|help| help.fix.is_none() && is_about_token) {
+        help.fix = repairs::repair(builder, failure);
     }
+    error
 }
 
 fn explain(builder: TreeBuilder, failure: &Failure, whole: &str) -> Diagnostic {
@@ -73,9 +80,8 @@ fn explain(builder: TreeBuilder, failure: &Failure, whole: &str) -> Diagnostic {
         None => Diagnostic::error(span, format!("unexpected {what}")),
     };
     error = mark_unfinished(builder, failure, error);
-    error
-        .help
-        .extend(habits::foreign_form(builder, failure).map(String::from).or_else(|| habits::in_term(builder, failure)));
+    let advice = habits::foreign_form(builder, failure).map(String::from).or_else(|| habits::in_term(builder, failure));
+    error.help.extend(advice.map(Help::from));
     error
 }
 

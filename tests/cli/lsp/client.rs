@@ -131,6 +131,11 @@ impl Client {
         }
     }
 
+    /// What the server has asked to show to the user, before its last answer.
+    pub fn warnings(&self) -> Vec<&str> {
+        self.published.iter().filter_map(|params| params["message"].as_str()).collect()
+    }
+
     /// Opens `Main.pi` with this text, and asks about the place of its cursor.
     pub fn ask(&mut self, feature: &str, text: &str) -> Value {
         self.ask_with(feature, text, json!({})).unwrap()

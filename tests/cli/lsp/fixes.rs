@@ -96,3 +96,146 @@ fn declarations_are_added_and_moved() {
         ],
     );
 }
+
+#[test]
+fn a_call_is_written_as_it_checks() {
+    fixes(
+        "import Nat\nimport List\nimport Equality\nf : (m : Nat) -> (n : Nat) -> m = n -> List Nat -> ",
+        &[
+            ("Nat\nf = \\m n p xs. length ‸Nat xs", "Nat\nf = \\m n p xs. length [Nat] xs"),
+            ("Succ m = Succ n\nf = \\m n p _. cong ‸Succ p", "Succ m = Succ n\nf = \\m n p _. cong [_] [_] [Succ] p"),
+            ("pred m = pred n\nf = \\m n p _. cong ‸[pred] p", "pred m = pred n\nf = \\m n p _. cong [_] [_] [pred] p"),
+            ("List Nat\nf = \\m n p xs. map ‸Nat Nat pred xs", "List Nat\nf = \\m n p xs. map [Nat] [Nat] pred xs"),
+            ("List Nat\nf = \\m n p xs. map ‸xs \\x. x", "List Nat\nf = \\m n p xs. map (\\x. x) xs"),
+            ("List Nat\nf = \\m n p xs. sort ‸xs", "List Nat\nf = \\m n p xs. sort PRINTME xs"),
+            ("Nat\nf = \\m n p xs. plus‸(m, pred n)", "Nat\nf = \\m n p xs. plus m (pred n)"),
+            ("Nat\nf = \\m n p xs. plus ‸pred m n", "Nat\nf = \\m n p xs. plus (pred m) n"),
+            ("Nat\nf = \\m n p xs. sum ‸[m]", "Nat\nf = \\m n p xs. sum (Cons m Nil)"),
+            ("Nat\nf = \\m n p xs. ‸pred m + 1", "Nat\nf = \\m n p xs. plus (pred m) 1"),
+            ("Nat\nf = \\m n p xs. sum (‸m : xs)", "Nat\nf = \\m n p xs. sum (Cons m xs)"),
+            ("Bool\nf = \\m n p xs. ‸m = n", "Bool\nf = \\m n p xs. equal m n"),
+        ],
+    );
+}
+
+#[test]
+fn a_proof_takes_the_form_that_fits() {
+    let (turn, absurd) =
+        ("f : (m : Nat) -> (n : Nat) -> m = n -> n = m\nf = \\m n p. ", "f : 0 = 1 -> Void\nf = \\p. ");
+    fixes(&format!("{HEADER}{turn}"), &[("‸p", "subst Refl by p"), ("contra ‸p", "subst Refl by p")]);
+    fixes(
+        &format!("{HEADER}import Equality\n{turn}"),
+        &[("‸p", "sym p"), ("trans [Nat] [n] [m] [m] ‸p Refl", "trans [Nat] [n] [m] [m] (sym p) Refl")],
+    );
+    fixes(
+        &format!("{HEADER}{absurd}"),
+        &[("subst Refl by ‸p", "contra p"), ("abort ‸p", "contra p"), ("case ‸p of {}", "contra p")],
+    );
+    fixes(
+        "import Nat\nimport Vec\nimport Equality\nimport NatLaws\nf : (n : Nat) -> ",
+        &[
+            ("Void -> Nat\nf = \\n v. contra ‸v", "Void -> Nat\nf = \\n v. abort v"),
+            ("n = n\nf = \\n. ‸Refl n", "n = n\nf = \\n. Refl"),
+            ("n = n\nf = ‸Refl", "n = n\nf = \\n. Refl"),
+            ("plus n 0 = n\nf = \\n. subst ‸Refl by plusZero n", "plus n 0 = n\nf = \\n. rewrite (plusZero n) Refl"),
+            (
+                "Vec Nat (plus n 0) -> Vec Nat n\nf = \\n v. rewrite (‸plusZero n) v",
+                "Vec Nat (plus n 0) -> Vec Nat n\nf = \\n v. rewrite (sym (plusZero n)) v",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn types_get_their_parentheses_and_their_notation() {
+    fixes(
+        HEADER,
+        &[
+            (
+                "f : Nat * Bool -> Bool * Nat\nf = ‸\\p. (snd p, fst p)",
+                "f : (Nat * Bool) -> (Bool * Nat)\nf = \\p. (snd p, fst p)",
+            ),
+            (
+                "f : [A : Type] -> A -> A * A\nf = \\[A] ‸x. (x, x)",
+                "f : [A : Type] -> A -> (A * A)\nf = \\[A] x. (x, x)",
+            ),
+            (
+                "f : (Nat -> Nat) * Nat -> Nat\nf = TRUSTME\nx = f ‸(pred, 1)",
+                "f : ((Nat -> Nat) * Nat) -> Nat\nf = TRUSTME\nx = f (pred, 1)",
+            ),
+            ("x = (‸\\n. (n, n) : Nat -> Nat * Nat)", "x = (\\n. (n, n) : Nat -> (Nat * Nat))"),
+            ("f : ‸(Nat -> Nat, Vec Nat 1) -> Nat", "f : ((Nat -> Nat) * Vec Nat 1) -> Nat"),
+            ("x : (‸n : Nat) * (n = 0)\nx = (0, Refl)", "x : { n : Nat | n = 0 }\nx = (0, Refl)"),
+            ("f : Nat -> Nat\nf = \\(n : ‸Bool). 0", "f : Nat -> Nat\nf = \\(n : Nat). 0"),
+        ],
+    );
+}
+
+#[test]
+fn parameters_and_fields_come_and_go() {
+    fixes(
+        &format!("{HEADER}f : [A : Type] -> [n : Nat] -> Vec Nat (Succ n) -> Nat\nf = \\"),
+        &[
+            ("v. case v of ‸VCons x -> x", "v. case v of VCons x _ -> x"),
+            ("v. case v of ‸VCons x r y z -> x", "v. case v of VCons x r -> x"),
+            (
+                "v. case v of { ‸VCons [m] Succ k r -> k ; _ -> 0 }",
+                "v. case v of { VCons [m] (Succ k) r -> k ; _ -> 0 }",
+            ),
+            ("v. case v of { VCons ‸Succ r -> 1 ; _ -> 0 }", "v. case v of { VCons (Succ _) r -> 1 ; _ -> 0 }"),
+            ("v ‸w. 0", "v. 0"),
+            ("v. vhead [Nat] [‸n] v", "[_] [n] v. vhead [Nat] [n] v"),
+            ("[n] v. vhead [Nat] [‸n] v", "[_] [n] v. vhead [Nat] [n] v"),
+            ("v. ‸_", "v. PRINTME"),
+        ],
+    );
+}
+
+#[test]
+fn the_syntax_of_other_languages_is_translated() {
+    fixes(
+        "import Nat\nimport List\nimport Text\n",
+        &[
+            ("f : Nat -> Nat -> Nat\nf ‸m _ = m", "f : Nat -> Nat -> Nat\nf = \\m _. m"),
+            ("f : Nat -> Nat\nf = fun n ‸=> n", "f : Nat -> Nat\nf = \\n. n"),
+            ("f : Nat -> Nat -> Nat\nf = \\m‸, n. n", "f : Nat -> Nat -> Nat\nf = \\m n. n"),
+            ("f : Nat -> Nat\nf = \\n‸, n", "f : Nat -> Nat\nf = \\n. n"),
+            ("f : Nat -> Nat\nf = \\‸_n. 0", "f : Nat -> Nat\nf = \\_. 0"),
+            ("f : Nat -> Nat\nf = \\‸case\n  n -> n", "f : Nat -> Nat\nf = \\x. case x of\n  n -> n"),
+            ("f : Void -> Nat\nf = \\v. case v of ()‸", "f : Void -> Nat\nf = \\v. case v of {}"),
+            ("f : {A : Type‸} -> A -> A", "f : [A : Type] -> A -> A"),
+            ("f : Nat -> [Nat]‸", "f : Nat -> List Nat"),
+            ("f : ‸* -> Nat", "f : Type -> Nat"),
+            ("x = length {‸Bool} Nil", "x = length [Bool] Nil"),
+            ("x = sum [1‸, pred 2]", "x = sum (Cons 1 (Cons (pred 2) Nil))"),
+            ("x : List Nat\nx = [‸]", "x : List Nat\nx = Nil"),
+            ("x = ‸⟨1, 2⟩", "x = (1, 2)"),
+            ("x = ‸'ab'", "x = \"ab\""),
+            ("x = ‸\"ab", "x = \"ab\""),
+            ("x = ‸“a b”", "x = \"a b\""),
+            ("x = pred 1‸)", "x = pred 1"),
+            ("x‸’ = 1", "x' = 1"),
+            ("plus‸-one = Succ", "plusOne = Succ"),
+            ("x : 1 ‸== 1", "x : 1 = 1"),
+            ("x = 1\n‸// one", "x = 1\n-- one"),
+            ("x = plus 1\n‸2", "x = plus 1\n  2"),
+            ("x : Nat\nx = case 1 of\n  ‸| 0 -> 0\n  | n -> n", "x : Nat\nx = case 1 of\n    0 -> 0\n    n -> n"),
+            ("data T ‸where\n  A", "data T : Type where\n  A"),
+            ("data T : ‸Set where\n  A", "data T : Type where\n  A"),
+            ("data T : Type where\n  A ‸Nat Bool\n  B", "data T : Type where\n  A of (Nat) (Bool)\n  B"),
+            ("open ‸import Maybe", "import Maybe"),
+            ("import Maybe ‸(isJust)", "import Maybe"),
+            ("import ‸Data.Maybe", "import Maybe"),
+        ],
+    );
+    fixes(
+        "",
+        &[("‸module Main (x) where\nx = ()", "module Main where\nx = ()"), ("  x = ()\n‸y = ()", "  x = ()\n  y = ()")],
+    );
+}
+
+#[test]
+fn a_fix_that_would_upset_the_layout_is_not_offered() {
+    let text = "import Nat\nf : Nat -> Nat\nf = \\n. case ‸pre n of Zero -> 0\n                      Succ k -> k";
+    assert_eq!(Client::start().ask("codeAction", text), serde_json::json!([]));
+}

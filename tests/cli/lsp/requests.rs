@@ -105,3 +105,40 @@ fn no_state_of_typing_makes_a_request_fail() {
     let version = client.change("Main.pi", program);
     assert!(each(&client.diagnostics("Main.pi", version), "message").concat().contains("goal: Bool"));
 }
+
+#[test]
+fn nothing_is_completed_in_a_comment_or_a_literal() {
+    let mut client = Client::start();
+    for (text, completes) in [
+        ("x = () -- a ‸", false),
+        ("{- a\n‸ -}", false),
+        ("x = \"a‸\"", false),
+        ("x = f \"--\" ‸", true),
+        ("x = {- -- -} ‸", true),
+        ("-- a\n‸", true),
+    ] {
+        assert_eq!(client.ask("completion", text) != json!([]), completes, "{text}");
+    }
+}
+
+#[test]
+fn every_request_is_answered_at_every_position() {
+    let text = "\u{feff}import Nat {- 𝔸\r\n-}\rf : [𝔸 : Type] -> Nat * 𝔸 -> Nat\u{2028}f = λ[𝔸] e\u{301}.\tcase e\u{301} of\r\n\
+                \t(Succ, _) -> \"é\r\ng x = “𝔸” [\n]h = \\[x : V [é]]. pred [1] _\n{-";
+    let mut client = Client::start();
+    client.open("Main.pi", text);
+    let document = json!({ "uri": client.uri("Main.pi") });
+    for (line, character) in
+        (0..9).flat_map(|line| (0..56).chain([u32::MAX >> 1]).map(move |character| (line, character)))
+    {
+        let position = json!({ "line": line, "character": character });
+        let params = json!({
+            "textDocument": document, "position": position, "context": { "diagnostics": [] },
+            "range": { "start": position, "end": { "line": 3, "character": 5 } },
+        });
+        for feature in ["hover", "definition", "completion", "prepareRename", "codeAction", "inlayHint"] {
+            let answer = client.request(&format!("textDocument/{feature}"), params.clone());
+            assert!(answer.is_ok(), "{feature} at {position}: {answer:?}");
+        }
+    }
+}

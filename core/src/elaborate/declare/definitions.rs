@@ -99,15 +99,16 @@ impl Declarer<'_> {
         let first = taken.span(self.program).unwrap_or(name.span);
         let importer = self.program.module_names.get(&first.file).filter(|_| first.file != name.span.file);
         let is_signature = matches!(self.remaining[0].kind, DeclKind::Signature { .. });
-        let mut fixes = Vec::new();
+        let mut fix = None;
         let (message, help) = match (taken, importer) {
             (Declared::Constructor(_), _) => ("is already a constructor".into(), "choose another name"),
             (_, Some(module)) => (format!("is already defined in the imported module {module}"), "choose another name"),
             (Declared::Global(global), _) if self.program[global].body.is_none() => {
+                fix = Some(Fix::replace(self.remaining[0].span, ""));
                 ("has a second signature".into(), "remove one of them")
             }
             (Declared::Global(global), _) if is_signature && self.program[global].signature.is_none() => {
-                fixes.push(Fix::MoveUp { name: name.span, above: first });
+                fix = Some(Fix::MoveUp { name: name.span, above: first });
                 ("is defined above its signature".into(), "move the signature before the definition")
             }
             _ => ("is defined twice".into(), "a name has one definition; to tell several cases apart, use `case`"),
@@ -115,8 +116,8 @@ impl Declarer<'_> {
         // The definition that goes with a rejected signature needs no error of its own.
         let repeats_last = |last: &Diagnostic| last.secondary.first().is_some_and(|label| label.span == first);
         if is_signature || !self.checked.diagnostics.last().is_some_and(repeats_last) {
-            let error = Diagnostic { fixes, ..Diagnostic::error(name.span, format!("`{name}` {message}")) };
-            self.checked.diagnostics.push(error.with_secondary(first, "first declared here").with_help(help));
+            let error = Diagnostic::error(name.span, format!("`{name}` {message}"));
+            self.checked.diagnostics.push(error.with_secondary(first, "first declared here").with_fix(help, fix));
         }
         false
     }

@@ -3,7 +3,6 @@
 use pifc_frontend::syntax;
 use pifc_frontend::{Diagnostic, Fix, Span};
 
-use super::stars::star_trap;
 use super::{brackets_for, count};
 use crate::elaborate::Elaborator;
 use crate::elaborate::telescopes::Given;
@@ -21,33 +20,13 @@ impl Elaborator<'_> {
         head: &Value,
     ) {
         let (viewer, arg) = (self.viewer(), &args[args.len() - 1]);
-        let text = abridge(&arg.term);
         let error = match head {
-            Value::Pi(pi) if pi.binder().relevance == Relevance::Irrelevant => {
-                let (name, domain) = (&pi.binder().name, viewer.show(&pi.domain()));
-                let what = if &**name == "_" { format!("[{domain}]") } else { format!("[{name} : {domain}]") };
-                let help = match self.would_check(&arg.term, &pi.domain()) {
-                    true => format!("write `[{text}]`"),
-                    false => {
-                        format!("give `{what}` before this one, in brackets")
-                    }
-                };
-                Diagnostic::error(arg.span, "an argument in `[ ]` is expected here")
-                    .with_label(format!("expected `{what}`"))
-                    .with_help(help)
-            }
-            Value::Pi(pi) => {
-                let (help, fix) = match self.would_check(&arg.term, &pi.domain()) {
-                    true => ("remove the brackets", Fix::RemoveBrackets(arg.span)),
-                    false => {
-                        ("remove it: the function has no irrelevant parameter here", Fix::Replace(arg.span, "".into()))
-                    }
-                };
-                Diagnostic::error(arg.span, "this argument is in `[ ]`, but a relevant one is expected")
-                    .with_label(format!("expected a `{}`", viewer.show(&pi.domain())))
-                    .with_fix(fix)
-                    .with_help(help)
-            }
+            Value::Pi(pi) => Diagnostic::error(arg.span, super::calls::NEEDLESS_BRACKETS)
+                .with_label(format!("expected a `{}`", viewer.show(&pi.domain())))
+                .with_fix(
+                    "the function has no irrelevant parameter here: remove the brackets, or the whole argument",
+                    Fix::RemoveBrackets(arg.span),
+                ),
             _ if head.is_stuck_match() => {
                 let error =
                     Diagnostic::error(arg.span, format!("`{}` is not known to be a function type", viewer.show(ty)));
@@ -70,22 +49,10 @@ impl Elaborator<'_> {
                 };
                 Diagnostic::error(arg.span, message)
                     .with_label("one too many")
-                    .with_help(star_trap(&viewer, head).unwrap_or(help.into()))
+                    .with_help(self.star_trap(head, self.signature_at(function)).unwrap_or(help.into()))
             }
         };
         self.report_type_error(error.with_secondary(function, format!("this has type `{}`", viewer.show(function_ty))));
-    }
-
-    /// Whether a small term checks against `ty`. It leaves no trace.
-    pub(super) fn would_check(&mut self, term: &syntax::Term, ty: &Value) -> bool {
-        const MAX_DEPTH: u32 = 4;
-        let outer = (std::mem::take(&mut self.findings), self.errors);
-        let checks = term.depth() <= MAX_DEPTH && {
-            self.off_the_record(|this| this.erased(|this| this.check(term, ty)));
-            !self.findings.has_errors()
-        };
-        (self.findings, self.errors) = outer;
-        checks
     }
 
     pub(in crate::elaborate) fn wrong_arguments(&mut self, span: Span, owner: Declared, given: &[Given]) {
@@ -98,15 +65,14 @@ impl Elaborator<'_> {
         let fields = &telescope.fields;
         let misfit = fields.iter().zip(given).find(|(field, arg)| field.binder.relevance != arg.relevance);
         let error = match misfit {
-            Some((field, arg)) if fields.len() == given.len() => match field.binder.relevance {
-                Relevance::Irrelevant => {
-                    Diagnostic::error(arg.span, format!("this argument of `{name}` is irrelevant"))
-                        .with_help(format!("write `[{}]`", abridge(arg.term)))
-                }
-                Relevance::Relevant => Diagnostic::error(arg.span, format!("this argument of `{name}` is relevant"))
-                    .with_help("remove the brackets"),
+            Some((field, arg)) if fields.len() == given.len() => {
+                let (kind, help) = match field.binder.relevance {
+                    Relevance::Irrelevant => ("irrelevant", format!("write `[{}]`", abridge(arg.term))),
+                    Relevance::Relevant => ("relevant", "remove the brackets".into()),
+                };
+                Diagnostic::error(arg.span, format!("this argument of `{name}` is {kind}"))
+                    .with_fix(help, brackets_for(field.binder.relevance, arg.span))
             }
-            .with_fix(brackets_for(field.binder.relevance, arg.span)),
             _ => {
                 let message =
                     format!("`{name}` takes {}, but is given {}", count(fields.len(), "argument"), given.len());

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use pifc_frontend::{Diagnostic, Kind, Span};
+use pifc_frontend::{Diagnostic, Help, Kind, Span};
 
 use super::list;
 use crate::elaborate::Elaborator;
@@ -45,7 +45,7 @@ impl Elaborator<'_> {
                     if !outcome.unsolved.is_empty() =>
                 {
                     help = Some(
-                        "only a variable can be replaced; prove a lemma about variables (such as `x = y -> f x = f y`), and apply it to these terms",
+                        "only a variable can be replaced; `rewrite` replaces any term of the goal, or else prove a lemma about variables",
                     );
                     (span, format!("nothing is learned from {}", unsolved(&mut viewer, outcome)))
                 }
@@ -61,7 +61,7 @@ impl Elaborator<'_> {
                 }
                 Lesson::Opaque { span, scrutinee } if goal.contains(&viewer.show(scrutinee)) => {
                     help = Some(
-                        "a branch learns only about a variable; match on one in a helper function, and pass this to it",
+                        "a branch learns only about a variable; `with e \\x same. case x of` puts one in the place of `e`, and proves `e = x`",
                     );
                     (span, "the branches do not learn what this is, since it is not a variable".into())
                 }
@@ -69,7 +69,7 @@ impl Elaborator<'_> {
             };
             error = error.with_secondary(*span, message);
         }
-        error.help.extend(help.map(String::from));
+        error.help.extend(help.map(Help::from));
         error
     }
 
@@ -85,8 +85,7 @@ impl Elaborator<'_> {
             error = error.with_help("finish the definition first, or put `TRUSTME` here until then");
         } else if let Some(Head::Var(level)) = blockers[0].or(blockers[1]).filter(|_| error.help.is_empty()) {
             let name = viewer.name(level);
-            error =
-                error.with_help(format!("go by cases on `{name}`, or use a lemma or a recursive call with `subst`"));
+            error = error.with_help(format!("go by cases on `{name}`, or `rewrite` with a lemma or a recursive call"));
         } else if is_function(&mut viewer, &a) != is_function(&mut viewer, &b) {
             error = error.with_note("there is no eta rule: `f` and `\\x. f x` are different");
         }
@@ -110,7 +109,7 @@ impl Elaborator<'_> {
         if !outcome.unsolved.is_empty() {
             error = error.with_note(format!("nothing follows from {}", unsolved(&mut viewer, outcome)));
         }
-        self.report_about(std::slice::from_ref(equation), error);
+        self.report_about(std::slice::from_ref(equation), self.explain_lessons(error));
     }
 
     pub(in crate::elaborate) fn not_a_proof(&mut self, span: Span, keyword: &str, ty: &Value, head: &Value) {

@@ -1,9 +1,8 @@
 //! A form stands where it cannot: it needs an expected type, or does not suit the one that there is.
 
 use pifc_frontend::syntax::{self, Param, TermKind};
-use pifc_frontend::{Diagnostic, Fix, Kind, Span};
+use pifc_frontend::{Diagnostic, Fix, Help, Kind, Span};
 
-use super::stars::star_trap;
 use super::{brackets_for, count, list};
 use crate::elaborate::Elaborator;
 use crate::elaborate::names::{Meaning, named_head};
@@ -73,15 +72,15 @@ impl Elaborator<'_> {
             return self.note_use(span, Declared::Broken);
         }
         let error = Diagnostic::error(span, "characters and strings need the library's module `Text`");
-        self.report(error.with_help("add `import Text`").with_fix(Fix::Import("Text".into())));
+        self.report(error.with_fix("add `import Text`", Fix::Import("Text".into())));
     }
 
     fn no_numbers(&mut self, span: Span) {
         let module = self.program.module_declaring("Succ").or((self.setting.options.module_defining)("Succ"));
         let import = module.map_or(String::new(), |module| format!("add `import {module}`, or "));
-        let mut error = Diagnostic::error(span, "a numeral stands for `Zero` and `Succ`, which are not in scope");
-        error.fixes.extend(module.map(|module| Fix::Import(module.into())));
-        self.report(error.with_help(format!("{import}declare `data Nat : Type where {{ Zero ; Succ of (Nat) }}`")));
+        let error = Diagnostic::error(span, "a numeral stands for `Zero` and `Succ`, which are not in scope");
+        let help = format!("{import}declare `data Nat : Type where {{ Zero ; Succ of (Nat) }}`");
+        self.report(error.with_fix(help, module.map(|module| Fix::Import(module.into()))));
     }
 
     /// If the whole body of a definition could not infer, a signature is the usual cure.
@@ -90,7 +89,8 @@ impl Elaborator<'_> {
         let waiting = self.setting.scope.last_global().filter(|&global| self.program[global].body.is_none());
         let mut whole = self.findings.diagnostics[before..].iter_mut().filter(|error| error.span() == Some(body));
         if let Some(error) = whole.find(|error| error.kind == Kind::CannotInfer) {
-            error.help = vec![format!("give `{owner}` a signature: write `{owner} : SomeType` on the line above")];
+            error.help =
+                vec![format!("give `{owner}` a signature: write `{owner} : SomeType` on the line above").into()];
             if let Some(global) = waiting.map(|global| &self.program[global]) {
                 let message = format!("this signature is for `{}`; should the two names agree?", global.name);
                 *error = error.clone().with_secondary(global.span, message);
@@ -111,10 +111,13 @@ impl Elaborator<'_> {
         error.notes.extend(viewer.computed(expected).map(|computed| format!("that type is `{computed}`")));
         match viewer.head_form(expected) {
             Some(Value::Pi(pi)) => {
-                let name = if &*pi.binder().name == "_" { "x" } else { &pi.binder().name };
-                let param =
-                    if pi.binder().relevance == Relevance::Relevant { name.into() } else { format!("[{name}]") };
-                error.with_help(format!("a function is expected: start with `\\{param}.`"))
+                let mut name = if &*pi.binder().name == "_" { "x".into() } else { pi.binder().name.to_string() };
+                while !matches!(self.resolve(&name), Meaning::Unbound) {
+                    name.push('\'');
+                }
+                let param = if pi.binder().relevance == Relevance::Relevant { name } else { format!("[{name}]") };
+                let fix = Fix::wrap(span, format!("\\{param}. %"));
+                error.with_fix(format!("a function is expected: start with `\\{param}.`"), fix)
             }
             Some(Value::Type) if what == "a pair" => error.with_help("the type of pairs is written `A * B`"),
             Some(ty) if ty.is_stuck_match() => self.explain_stuck(error, expected),
@@ -124,7 +127,7 @@ impl Elaborator<'_> {
             Some(_) if what == "a function" && self.has_just_bound_nameless_irrelevant() => {
                 error.with_help("`[A] -> B` takes an irrelevant `A`; the type of lists is written `List A`")
             }
-            Some(ty) => Diagnostic { help: star_trap(&viewer, &ty).into_iter().collect(), ..error },
+            Some(ty) => Diagnostic { help: self.star_trap(&ty, self.own_signature()).into_iter().collect(), ..error },
             None => error,
         }
     }
@@ -160,8 +163,7 @@ impl Elaborator<'_> {
                 };
                 Diagnostic::error(binder.span, format!("the type says that this parameter is {kind}"))
                     .with_note(format!("expected: {}", viewer.show(expected)))
-                    .with_help(help)
-                    .with_fix(brackets_for(pi.binder().relevance, binder.span))
+                    .with_fix(help, brackets_for(pi.binder().relevance, binder.span))
             }
             _ if position == 0 || head.is_stuck_match() => self.form_error(
                 if position == 0 { lambda } else { Span { start: binder.span.start, ..lambda } },
@@ -173,9 +175,10 @@ impl Elaborator<'_> {
                     format!("this function has {}, but its type allows {position}", count(params.len(), "parameter"));
                 let error = Diagnostic::error(binder.span, message)
                     .with_label(format!("by here the result should be a `{}`", viewer.show(expected)));
-                error.with_help(
-                    star_trap(&viewer, head).unwrap_or(format!("remove `{binder}`, or add an argument to the type")),
-                )
+                let is_plain = params[position].ty.is_none() && params[position].relevance == Relevance::Relevant;
+                let removal = is_plain.then(|| Fix::replace(binder.span, ""));
+                let help = Help::new(format!("remove `{binder}`, or add an argument to the type"), removal);
+                error.with_help(self.star_trap(head, self.own_signature()).unwrap_or(help))
             }
         };
         self.report_type_error(error);
@@ -208,11 +211,17 @@ impl Elaborator<'_> {
     }
 
     pub(in crate::elaborate) fn misused_form(&mut self, span: Span, name: &str) {
-        let (message, help) = match name {
-            "refl" => ("takes no arguments", "write `refl` alone; the expected type says what it proves".into()),
-            _ => ("needs one argument, without brackets", format!("to pass it as a function, write `\\x. {name} x`")),
-        };
-        self.report(Diagnostic::error(span, format!("`{name}` {message}")).with_help(help));
+        let error = |message| Diagnostic::error(span, format!("`{name}` {message}"));
+        self.report(match name {
+            "refl" => error("takes no arguments")
+                .with_replacement("write `refl` alone; the expected type says what it proves", "refl"),
+            _ => {
+                let lambda = format!("\\x. {name} x");
+                let fix = (span.range().len() == name.len()).then(|| Fix::replace(span, &lambda));
+                error("needs one argument, without brackets")
+                    .with_fix(format!("to pass it as a function, write `{lambda}`"), fix)
+            }
+        });
     }
 
     pub(in crate::elaborate) fn numeral_does_not_expand(

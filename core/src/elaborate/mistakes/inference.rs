@@ -58,27 +58,9 @@ impl Elaborator<'_> {
         let equations = super::list(known.map(|(name, value)| format!("{name} = {}", viewer.show(value))), "and");
         if let Some(error) = self.error_at(before, arg).filter(|_| !equations.is_empty()) {
             error.notes.push(format!("from the rest of this call, inference took {equations}"));
-            error.help.push("if that is not what you meant, give the irrelevant arguments, each in `[ ]`".into());
-        }
-    }
-
-    /// An argument was inferred for `ty` before the one at `position`. If that only led to errors, and the one that was
-    /// written would have fitted, its brackets have been forgotten. That replaces the errors from `before` on.
-    pub(in crate::elaborate) fn suspect_brackets(
-        &mut self,
-        before: usize,
-        function: (Span, &Value),
-        (args, position): (&[syntax::Arg], usize),
-        ty: &Value,
-    ) {
-        let given = args[position..].iter().filter(|arg| arg.relevance == Relevance::Relevant).count();
-        if let Value::Pi(pi) = ty
-            && self.findings.diagnostics[before..].iter().any(Diagnostic::is_error)
-            && self.result_within(ty, given).is_some()
-            && self.would_check(&args[position].term, &pi.domain())
-        {
-            self.findings.diagnostics.truncate(before);
-            self.unexpected_argument(function, &args[..=position], ty, ty);
+            if error.help.is_empty() {
+                error.help.push("if that is not what you meant, give the irrelevant arguments, each in `[ ]`".into());
+            }
         }
     }
 
@@ -108,13 +90,13 @@ impl Elaborator<'_> {
             let error = Diagnostic::error(span, "`_` cannot stand for a value that a run needs")
                 .with_label(format!("this should be a `{}`", self.viewer().show(expected)))
                 .with_note("only types and irrelevant arguments are inferred");
-            self.report(error.with_help("write the term, or `PRINTME` to see what is wanted here"));
+            self.report(error.with_replacement("write the term, or `PRINTME` to see what is wanted here", "PRINTME"));
         }
     }
 
     pub(in crate::elaborate) fn misplaced_underscore(&mut self, span: Span) {
         let error = Diagnostic::error(span, "nothing here says what `_` should be");
-        self.report(error.with_help("write the term, or `PRINTME` to see what is wanted here"));
+        self.report(error.with_replacement("write the term, or `PRINTME` to see what is wanted here", "PRINTME"));
     }
 
     pub(in crate::elaborate) fn solution_is_irrelevant(&mut self, span: Span, term: &Rc<Term>, level: Level) {

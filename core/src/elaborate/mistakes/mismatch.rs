@@ -1,11 +1,11 @@
 //! A term has one type, and its place wants another.
 
-use pifc_frontend::syntax::{self, Param};
-use pifc_frontend::{Diagnostic, Fix, Kind, Span};
+use pifc_frontend::syntax::{self, Param, TermKind};
+use pifc_frontend::{Diagnostic, Fix, Help, Kind, Span};
 
 use super::count;
-use super::stars::star_trap;
 use crate::elaborate::Elaborator;
+use crate::elaborate::names::Meaning;
 use crate::kernel::{Closure, Env, Head, Value};
 use crate::show::{Viewer, abridge};
 use crate::syntax::{DataId, HoleKind, Relevance};
@@ -14,6 +14,11 @@ const MAX_MISSING_ARGUMENTS: usize = 12;
 
 impl Elaborator<'_> {
     pub(in crate::elaborate) fn mismatch(&mut self, term: &syntax::Term, found: &Value, expected: &Value) {
+        let last = self.findings.diagnostics.last().filter(|last| last.is_error()).and_then(Diagnostic::span);
+        if last.is_some_and(|inner| term.span.covers(inner)) && self.is_tainted(found) {
+            // The type of the whole follows from that error in a part.
+            return;
+        }
         let mut viewer = self.viewer();
         let (wanted, actual) = (viewer.show(expected), viewer.show(found));
         let label =
@@ -24,17 +29,59 @@ impl Elaborator<'_> {
             .with_note(format!("expected: {wanted}\n   found: {actual}"));
         let heads = viewer.head_form(found).zip(viewer.head_form(expected));
         let are_equations = matches!(heads, Some((Value::Equal(_), Value::Equal(_))));
-        error.fixes.extend(heads.as_ref().and_then(|(found, expected)| respell(term, found, expected)));
-        let advice = heads.and_then(|(found, expected)| advise(&mut viewer, term, &found, &expected));
+        let advice = heads.and_then(|(found, expected)| self.advise(&mut viewer, term, &found, &expected));
         match advice {
             Some(advice) => error = error.with_help(advice),
             None => error = self.explain_lessons(self.explain_difference(error, expected, found)),
         }
         if are_equations && error.help.is_empty() {
-            error = error
-                .with_help("to turn one equation into another, pass its proof to a lemma such as `x = y -> f x = f y`");
+            error = error.with_help(
+                "to turn one equation into another, `rewrite` with its proof, or pass that to a lemma such as `cong`",
+            );
         }
         self.report_type_error(error);
+    }
+
+    /// Recognises the mismatches that have one likely cause. Both types are head forms.
+    fn advise(&self, viewer: &mut Viewer, term: &syntax::Term, found: &Value, expected: &Value) -> Option<Help> {
+        let text = abridge(term);
+        if let Value::Pi(pi) = found
+            && let Some(missing) = missing_arguments(viewer, pi, expected)
+        {
+            return Some(format!("`{text}` is a function that still needs {missing}").into());
+        }
+        Some(match (&*term.kind, found, expected) {
+            (_, Value::Pi(f), Value::Pi(g)) if f.binder().relevance != g.binder().relevance => {
+                "one function takes its argument in `[ ]` and the other does not; wrap it in a lambda to convert".into()
+            }
+            (form, Value::Data(DataId::BOOL, _), Value::Type) => Help::new(
+                format!("a Boolean is not a type; to state that it holds, write `{text} = True`"),
+                matches!(form, TermKind::Name(_) | TermKind::Apply { .. }).then(|| Fix::wrap(term.span, "(% = True)")),
+            ),
+            (TermKind::Equal(..), Value::Type, Value::Data(DataId::BOOL, _)) => {
+                "`a = b` is the type of proofs that `a` equals `b`, not a test; call a function that returns `Bool`"
+                    .into()
+            }
+            (_, Value::Equal(have), Value::Equal(want)) if is_reversed(viewer, have, want) => match self.resolve("sym")
+            {
+                Meaning::Unbound => Help::new(
+                    "the equation is the other way round; the module Equality has `sym`, which turns any equation",
+                    Fix::Import("Equality".into()),
+                ),
+                _ => "the equation is the other way round".into(),
+            },
+            (TermKind::Unit, _, Value::Type) => {
+                Help::new("`()` is the value; its type is written `Unit`", Fix::replace(term.span, "Unit"))
+            }
+            (TermKind::UnitType, _, Value::Data(DataId::UNIT, _)) => {
+                Help::new("`Unit` is the type; its value is written `()`", Fix::replace(term.span, "()"))
+            }
+            (_, Value::Data(a, _), Value::Data(b, _)) if a == b => return None,
+            _ => {
+                let trap = self.star_trap(expected, self.own_signature());
+                return trap.or_else(|| self.star_trap(found, self.signature_at(term.span)));
+            }
+        })
     }
 
     pub(in crate::elaborate) fn annotation_disagrees(
@@ -45,10 +92,12 @@ impl Elaborator<'_> {
         required: &Value,
     ) {
         let viewer = self.viewer();
+        let wanted = viewer.show(required);
+        let fix = self.try_out_type(&wanted).then(|| Fix::replace(span, &wanted));
         let error =
             Diagnostic::error(span, format!("the annotation of `{}` disagrees with the expected type", param.binder))
-                .with_note(format!("expected: {}\n written: {}", viewer.show(required), viewer.show(written)))
-                .with_help("correct the annotation, or leave it out: the function's type is known here");
+                .with_note(format!("expected: {wanted}\n written: {}", viewer.show(written)))
+                .with_fix("correct the annotation, or leave it out: the function's type is known here", fix);
         self.report_type_error(self.explain_difference(error, required, written));
     }
 
@@ -118,46 +167,6 @@ fn why_stuck(viewer: &mut Viewer, value: &Value) -> Option<String> {
         Head::Absurd => return None,
     };
     Some(format!("`{}` computes no further, because {reason}", viewer.show(value)))
-}
-
-/// Recognises the mismatches that have one likely cause. Both types are head forms.
-fn advise(viewer: &mut Viewer, term: &syntax::Term, found: &Value, expected: &Value) -> Option<String> {
-    let text = abridge(term);
-    if let Value::Pi(pi) = found
-        && let Some(missing) = missing_arguments(viewer, pi, expected)
-    {
-        return Some(format!("`{text}` is a function that still needs {missing}"));
-    }
-    match (found, expected) {
-        (Value::Pi(f), Value::Pi(g)) if f.binder().relevance != g.binder().relevance => Some(
-            "one function takes its argument in `[ ]` and the other does not; wrap it in a lambda to convert".into(),
-        ),
-        (Value::Data(DataId::BOOL, _), Value::Type) => {
-            Some(format!("a Boolean is not a type; to state that it holds, write `{text} = True`"))
-        }
-        (Value::Type, Value::Data(DataId::BOOL, _)) if matches!(*term.kind, syntax::TermKind::Equal(..)) => Some(
-            "`a = b` is the type of proofs that `a` equals `b`, not a test; call a function that returns `Bool`".into(),
-        ),
-        (Value::Equal(have), Value::Equal(want)) if is_reversed(viewer, have, want) => Some(format!(
-            "the equation is the other way round; `subst Refl by {text}` turns it if one side is a variable"
-        )),
-        (Value::Data(DataId::UNIT, _), Value::Type) => Some("`()` is the value; its type is written `Unit`".into()),
-        (Value::Type, Value::Data(DataId::UNIT, _)) => Some("`Unit` is the type; its value is written `()`".into()),
-        (Value::Data(a, _), Value::Data(b, _)) if a == b => None,
-        _ => star_trap(viewer, expected).or_else(|| star_trap(viewer, found)),
-    }
-}
-
-/// The change that [`advise`] suggests, where it is certain.
-fn respell(term: &syntax::Term, found: &Value, expected: &Value) -> Option<Fix> {
-    match (&*term.kind, found, expected) {
-        (syntax::TermKind::Unit, _, Value::Type) => Some(Fix::Replace(term.span, "Unit".into())),
-        (syntax::TermKind::UnitType, _, Value::Data(DataId::UNIT, _)) => Some(Fix::Replace(term.span, "()".into())),
-        (syntax::TermKind::Name(_) | syntax::TermKind::Apply { .. }, Value::Data(DataId::BOOL, _), Value::Type) => {
-            Some(Fix::Surround(term.span, "(".into(), " = True)"))
-        }
-        _ => None,
-    }
 }
 
 fn is_reversed(viewer: &mut Viewer, a: &Env, b: &Env) -> bool {

@@ -1,14 +1,21 @@
 //! The words for each way in which a rule can fail, grouped like the rules. Each says what is wrong, and what a
 //! teacher would suggest.
+//!
+//! A rule sees only its own part. So `review.rs` looks again at each whole term that has errors, for one cause behind them.
 
 mod arguments;
+mod calls;
 mod equations;
 mod forms;
+mod guesses;
 mod inference;
+mod lambdas;
 mod mismatch;
 mod names;
 mod patterns;
+mod review;
 mod stars;
+mod trial;
 
 use pifc_frontend::{Diagnostic, Fix, Kind, Span};
 
@@ -23,6 +30,8 @@ use crate::syntax::{Declared, HoleKind, Relevance, Term};
 
 /// For one declaration. Each message takes time in proportion to the context.
 const MAX_ERRORS: usize = 100;
+/// A suggestion may search the whole program, so only the first errors of a module get one.
+const MAX_SUGGESTIONS: usize = 100;
 
 impl Elaborator<'_> {
     /// Once the budget is spent nothing that the evaluator says can be trusted, so nothing more is reported.
@@ -44,6 +53,10 @@ impl Elaborator<'_> {
         self.errors >= MAX_ERRORS || self.awaits_draft()
     }
 
+    fn may_suggest(&self) -> bool {
+        !self.is_trial && self.setting.earlier_diagnostics + self.findings.diagnostics.len() < MAX_SUGGESTIONS
+    }
+
     /// Reports an error that might go away if the enclosing branches learned more.
     fn report_type_error(&mut self, diagnostic: Diagnostic) {
         let equations: Vec<_> = self.lessons.iter().filter_map(Lesson::equation).collect();
@@ -52,17 +65,22 @@ impl Elaborator<'_> {
 
     /// The same, unless one of `premises` has an error in it. That equals everything, so it teaches less than was meant.
     fn report_about(&mut self, premises: &[Value], diagnostic: Diagnostic) {
-        let mut is_tainted = false;
         let may_be_tainted = self.setting.earlier_diagnostics + self.errors > 0 || self.findings.faulty_use.is_some();
-        for premise in premises.iter().filter(|_| may_be_tainted) {
-            let term = self.eval.quote(premise);
-            term.walk(|part, _| is_tainted |= matches!(part, Term::Hole { kind: HoleKind::Error, .. }));
-        }
-        if is_tainted {
-            return self.note_use(diagnostic.span().unwrap_or_default(), Declared::Broken);
+        if may_be_tainted && premises.iter().any(|premise| self.is_tainted(premise)) {
+            // What could not be inferred is an error too, and a faulty use would silence it.
+            if self.inference.unanswered.is_empty() {
+                self.note_use(diagnostic.span().unwrap_or_default(), Declared::Broken);
+            }
+            return;
         }
         self.has_type_error = true;
         self.report(diagnostic);
+    }
+
+    fn is_tainted(&mut self, value: &Value) -> bool {
+        let mut is_tainted = false;
+        self.eval.quote(value).walk(|part, _| is_tainted |= matches!(part, Term::Hole { kind: HoleKind::Error, .. }));
+        is_tainted
     }
 
     /// The error at `span`, if one has been reported since there were `before` diagnostics.
@@ -74,6 +92,7 @@ impl Elaborator<'_> {
         let word = if kind == HoleKind::TrustMe { "TRUSTME" } else { "PRINTME" };
         let diagnostic = match (self.setting.options.deny_holes, kind) {
             (true, _) => Diagnostic::error(span, format!("`{word}` leaves this part unfinished"))
+                .with_kind(Kind::Forbidden)
                 .with_help("holes are errors under --deny-holes"),
             (false, HoleKind::PrintMe) if !goal.is_error() => {
                 Diagnostic::warning(span, "`PRINTME` is waiting for a term")
@@ -100,7 +119,7 @@ pub(super) fn objected(objection: Objection, span: Span, what: &str, options: &O
 fn brackets_for(relevance: Relevance, span: Span) -> Fix {
     match relevance {
         Relevance::Relevant => Fix::RemoveBrackets(span),
-        Relevance::Irrelevant => Fix::Surround(span, "[".into(), "]"),
+        Relevance::Irrelevant => Fix::wrap(span, "[%]"),
     }
 }
 

@@ -7,10 +7,8 @@ use crate::elaborate::Elaborator;
 use crate::elaborate::names::{Head, Meaning, named_head};
 use crate::kernel::{Level, Program, Value};
 use crate::show::{Alias, Local, Origin};
-use crate::syntax::{ConstructorId, DataId, Declared};
+use crate::syntax::{ConstructorId, DataId, Declared, Term};
 
-/// Each suggestion searches the whole program, so only the first errors of a module get one.
-const MAX_SUGGESTIONS: usize = 100;
 const KEYWORDS: [&str; 10] = ["Type", "Unit", "Bool", "True", "False", "Refl", "TRUSTME", "PRINTME", "subst", "contra"];
 
 /// Names that other languages predefine, with advice and perhaps our name for the same.
@@ -23,6 +21,15 @@ const FOREIGN_NAMES: &[(&[&str], &str, Option<&str>)] = &[
     ),
     (&["Int", "Integer", "int", "ℕ"], "no numbers are built in: use a datatype `Nat` with `Zero` and `Succ`", None),
     (&["forall", "Pi"], "a function type that names its argument is written `(x : A) -> B`", None),
+    (&["Σ", "exists", "Exists"], "a dependent pair type is written `{ x : A | B }`", None),
+    (&["putStrLn"], "the module IO writes a line with `putLine`", Some("putLine")),
+    (&["putStr"], "the module IO writes a string with `putString`", Some("putString")),
+    (&["pure"], "an action that only gives a value is `return`, from the module IO", Some("return")),
+    (
+        &["show", "print"],
+        "there are no type classes; `showNat`, from the module Text, gives the text of a number",
+        None,
+    ),
     (&["Either"], "the sum of two types is written `A + B`, and its values `inl a` and `inr b`", None),
     (&["Left", "inj₁"], "the first constructor of a sum `A + B` is `inl`", Some("inl")),
     (&["Right", "inj₂"], "the second constructor of a sum `A + B` is `inr`", Some("inr")),
@@ -85,7 +92,7 @@ impl Elaborator<'_> {
         if self.findings.diagnostics.iter().any(is_same) {
             return self.mark_stuck();
         }
-        if self.setting.earlier_diagnostics + self.findings.diagnostics.len() < MAX_SUGGESTIONS {
+        if self.may_suggest() {
             error = self.suggest_for(name, error);
         }
         self.report(error);
@@ -104,30 +111,46 @@ impl Elaborator<'_> {
                 _ => format!("`{name}` cannot be used in its own type"),
             });
         }
+        if self.is_bound_in_own_type(name) {
+            return error
+                .with_help(format!("the `{name}` of the signature ends with it: bind it here too, after a `\\`"));
+        }
         if let Some((later, help)) = self.declared_later(name) {
             let fix = Fix::MoveUp { name: later.span, above: error.span().unwrap_or_default() };
-            return error.with_secondary(later.span, "it is declared here").with_help(help).with_fix(fix);
+            return error.with_secondary(later.span, "it is declared here").with_fix(help, fix);
         }
         if let Some(module) = self.program.module_declaring(name).or((self.setting.options.module_defining)(name)) {
-            return error
-                .with_kind(Kind::Unbound { name: name.into(), module: Some(module.into()) })
-                .with_help(format!("the module {module} has it: add `import {module}` at the top of this file"))
-                .with_fix(Fix::Import(module.into()));
+            return error.with_kind(Kind::Unbound { name: name.into(), module: Some(module.into()) }).with_fix(
+                format!("the module {module} has it: add `import {module}` at the top of this file"),
+                Fix::Import(module.into()),
+            );
         }
         if let Some((_, help, ours)) = FOREIGN_NAMES.iter().find(|(names, ..)| names.contains(&name)) {
-            return ours.iter().fold(error.with_help(*help), |error, ours| error.with_replacement(*ours));
+            let fix = error.span().zip(*ours).map(|(span, ours)| Fix::replace(span, ours));
+            return error.with_fix(*help, fix);
         }
         let locals = self.context.aliases.since(0).map(|alias| &*alias.name);
         let candidates = locals.chain(self.setting.scope.names().map(|name| &**name)).chain(KEYWORDS);
         match nearest(name, candidates) {
-            Some(near) => error.with_help(format!("did you mean `{near}`?")).with_replacement(near),
+            Some(near) => error.with_replacement(format!("did you mean `{near}`?"), near),
             None if let Some(ty) = self.signature_in_hand().filter(|_| name.chars().count() <= 2) => error
-                .with_help(format!(
+                .with_fix(format!(
                     "variables in a type are never bound implicitly: start with `[{name} : Type] ->`, or whatever its type is"
-                ))
-                .with_fix(Fix::Surround(Span { end: ty.span.start, ..ty.span }, format!("[{name} : Type] -> "), "")),
+                ), Fix::wrap(ty.span, format!("[{name} : Type] -> %"))),
             None => error,
         }
+    }
+
+    fn is_bound_in_own_type(&self, name: &str) -> bool {
+        let global = self.setting.owner.and_then(|owner| self.setting.scope.global(&owner.name));
+        let Some(mut ty) = global.map(|global| self.program.type_term(&self.program[global].ty)) else { return false };
+        while let Term::Pi { binder, codomain, .. } = &*ty {
+            if &*binder.name == name {
+                return true;
+            }
+            ty = codomain.clone();
+        }
+        false
     }
 
     fn signature_in_hand(&self) -> Option<&syntax::Term> {
@@ -196,11 +219,11 @@ impl Elaborator<'_> {
             Some(module) if near == &*name.name => {
                 (format!("to mean the constructor, add `import {module}`"), Fix::Import(module.into()))
             }
-            _ => (format!("did you mean the constructor `{near}`?"), Fix::Replace(name.span, near.into())),
+            _ => (format!("did you mean the constructor `{near}`?"), Fix::replace(name.span, near)),
         };
         let warning =
             Diagnostic::warning(name.span, format!("`{name}` is a new variable here, so it matches every value"));
-        self.report(warning.with_help(help).with_fix(fix));
+        self.report(warning.with_fix(help, fix));
     }
 }
 

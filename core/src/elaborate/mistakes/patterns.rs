@@ -1,6 +1,6 @@
 //! Patterns that do not suit their scrutinee, and matches that have gaps or needless rows.
 
-use pifc_frontend::syntax::{Ident, MAX_NESTING, PatternKind};
+use pifc_frontend::syntax::{Ident, MAX_NESTING, Pattern, PatternKind};
 use pifc_frontend::{Diagnostic, Fix, Span};
 
 use super::{brackets_for, count, list};
@@ -52,10 +52,12 @@ impl Elaborator<'_> {
             Diagnostic::error(test.span(), format!("{what} is not a pattern for `{}`", self.viewer().show(ty)));
         error.notes.extend(self.constructors_note(data));
         if let Some((written, near)) = test.part.name().zip(self.program.constructor_meant(data, name)) {
-            error =
-                error.with_help(format!("did you mean `{near}`?")).with_fix(Fix::Replace(written.span, near.into()));
+            error = error.with_fix(format!("did you mean `{near}`?"), Fix::replace(written.span, near));
         } else if matches!(*test.part.pattern.kind, PatternKind::Unit) {
-            error = error.with_help("an impossible case is left out; if all are impossible, write `case x of {}`");
+            error = error.with_fix(
+                "an impossible case is left out; if all are impossible, write `case x of {}`",
+                Fix::RemoveBranch,
+            );
         }
         self.report_type_error(error);
     }
@@ -70,7 +72,43 @@ impl Elaborator<'_> {
             _ => format!("write it as `{pattern}`"),
         };
         let note = format!("it is declared as `{}`", self.program.constructor_row(constructor));
-        self.report(Diagnostic::error(test.span(), message).with_note(note).with_help(help));
+        let fix = self.refit(test.part.pattern, constructor);
+        self.report(Diagnostic::error(test.span(), message).with_note(note).with_fix(help, fix));
+    }
+
+    /// Gives a pattern as many relevant fields as `constructor` has: by filling it up with `_`, by giving inner
+    /// constructors the fields that follow them, or else by leaving out the last.
+    fn refit(&self, pattern: &Pattern, constructor: ConstructorId) -> Option<Fix> {
+        let PatternKind::Name { name, args } = &*pattern.kind else { return None };
+        let arity = |constructor: ConstructorId| {
+            let fields = self.program[constructor].telescope.fields.iter();
+            fields.filter(|field| field.binder.relevance == Relevance::Relevant).count()
+        };
+        let written: Vec<_> = args.iter().filter(|arg| arg.relevance == Relevance::Relevant).collect();
+        let wanted = arity(constructor);
+        if written.len() <= wanted {
+            let template = format!("%{}", " _".repeat(wanted - written.len()));
+            return (written.len() < wanted).then(|| Fix::wrap(pattern.span, template));
+        }
+        let (mut parentheses, mut rest, mut fields) = (Vec::new(), &written[..], 0);
+        while let [first, later @ ..] = rest {
+            let inner = match &*first.pattern.kind {
+                PatternKind::Name { name, args } if args.is_empty() => self.setting.scope.constructors(&name.name),
+                _ => &[],
+            };
+            let taken = inner.first().map_or(0, |&inner| arity(inner)).min(later.len());
+            if let Some(last) = later[..taken].last() {
+                parentheses.extend([(first.span.before(), "(".into()), (last.span.after(), ")".into())]);
+            }
+            (rest, fields) = (&later[taken..], fields + 1);
+        }
+        let kept = written[..wanted].last().map_or(name.span, |arg| arg.span);
+        Some(match fields == wanted {
+            true => Fix::Edits("Add parentheses", parentheses),
+            false => {
+                Fix::Edits("Remove the extra fields", vec![(kept.after().to(pattern.span.after()), String::new())])
+            }
+        })
     }
 
     pub(in crate::elaborate) fn test_of_irrelevant(&mut self, field: &Field, constructor: ConstructorId) {
@@ -88,9 +126,7 @@ impl Elaborator<'_> {
         };
         let message =
             format!("`{}` declares this field {kind}, and the declaration counts", self.program[constructor].name);
-        self.report(
-            Diagnostic::warning(field.span, message).with_help(help).with_fix(brackets_for(declared, field.span)),
-        );
+        self.report(Diagnostic::warning(field.span, message).with_fix(help, brackets_for(declared, field.span)));
     }
 
     pub(in crate::elaborate) fn numeral_pattern_too_large(&mut self, span: Span) {
@@ -120,7 +156,7 @@ impl Elaborator<'_> {
         let error = Diagnostic::error(span, format!("a `{}` is never `{name}`", viewer.show(ty)))
             .with_label(format!("this would need `{}` to be `{}`", viewer.show(a), viewer.show(b)))
             .with_note(format!("it is declared as `{}`", self.program.constructor_row(constructor)));
-        self.report(error.with_help("remove this branch: an impossible case is left out").with_fix(Fix::RemoveBranch));
+        self.report(error.with_fix("remove this branch: an impossible case is left out", Fix::RemoveBranch));
     }
 
     pub(in crate::elaborate) fn missing_cases(
@@ -138,8 +174,7 @@ impl Elaborator<'_> {
             Notation::Abort => Diagnostic::error(span, format!("`abort` needs an empty type, but a `{ty}` can be {gaps}")),
             _ => Diagnostic::error(span, format!("no branch matches {gaps}"))
                 .with_label(format!("a match on `{ty}`"))
-                .with_fix(fix)
-                .with_help("add what is missing, or end with a branch `_ -> ...`; only a case that cannot arise may be left out"),
+                .with_fix("add what is missing, or end with a branch `_ -> ...`; only a case that cannot arise may be left out", fix),
         });
     }
 
@@ -147,15 +182,15 @@ impl Elaborator<'_> {
     pub(in crate::elaborate) fn unreachable_row(&mut self, span: Span, catch_all: Option<&Ident>, ty: &Value) {
         let warning = Diagnostic::warning(span, "this branch is never taken");
         let Some(name) = catch_all else {
-            let warning = warning.with_label("the branches above match all that it does").with_fix(Fix::RemoveBranch);
-            return self.report(warning.with_help("remove it, or move it above a more general one"));
+            let warning = warning.with_label("the branches above match all that it does");
+            return self.report(warning.with_fix("remove it, or move it above a more general one", Fix::RemoveBranch));
         };
         let mut warning = warning.with_secondary(name.span, "this is a new variable, so it matches everything");
         let Some(Value::Data(data, _)) = self.viewer().head_form(ty) else { return self.report(warning) };
         warning = match self.program.constructor_meant(data, &name.name) {
-            Some(near) if near != &*name.name => warning
-                .with_help(format!("did you mean the constructor `{near}`?"))
-                .with_fix(Fix::Replace(name.span, near.into())),
+            Some(near) if near != &*name.name => {
+                warning.with_fix(format!("did you mean the constructor `{near}`?"), Fix::replace(name.span, near))
+            }
             Some(_) => warning.with_help("the constructor of that name is not in scope: import its module"),
             None if !matches!(self.resolve(&name.name), Meaning::Unbound) => {
                 warning.with_help("a pattern never compares with a variable; call a function that tests equality")

@@ -1,28 +1,48 @@
 //! `A * B -> C` is a pair, though most people who write it mean a function.
 
+use pifc_frontend::{Fix, Help, Span};
+
+use crate::elaborate::Elaborator;
 use crate::kernel::Value;
 use crate::show::Viewer;
 use crate::syntax::{Relevance, Term};
 
 const MAX_FACTORS: usize = 12;
 
-/// Advice for a pair type that has a function type as a factor, where something else than a pair was met.
-pub(super) fn star_trap(viewer: &Viewer, ty: &Value) -> Option<String> {
-    let (mut factors, mut rest) = (Vec::new(), ty.clone());
-    while factors.len() < MAX_FACTORS
-        && let Some((first, second)) = halves(viewer, &rest)
-    {
-        factors.push(first);
-        rest = second;
+impl Elaborator<'_> {
+    /// Advice for a pair type that has a function type as a factor, where something else than a pair was met. The type
+    /// may come from the signature whose name is at `signature`.
+    pub(super) fn star_trap(&self, ty: &Value, signature: Option<Span>) -> Option<Help> {
+        let viewer = self.viewer();
+        let (mut factors, mut rest) = (Vec::new(), ty.clone());
+        while factors.len() < MAX_FACTORS
+            && let Some((first, second)) = halves(&viewer, &rest)
+        {
+            factors.push(first);
+            rest = second;
+        }
+        factors.push(rest);
+        if factors.len() == 1 || !factors.iter().any(|factor| matches!(factor, Value::Pi(_))) {
+            return None;
+        }
+        let meant = regroup(&viewer, factors).unwrap_or("(A * B) -> (C * D)".into());
+        let text = format!(
+            "`*` binds less tightly than `->`, so the type is that of a pair; for a function, add parentheses: `{meant}`"
+        );
+        Some(Help::new(text, Fix::GroupProducts(signature)))
     }
-    factors.push(rest);
-    if factors.len() == 1 || !factors.iter().any(|factor| matches!(factor, Value::Pi(_))) {
-        return None;
+
+    /// That of the definition in hand.
+    pub(super) fn own_signature(&self) -> Option<Span> {
+        Some(self.program[self.setting.scope.global(&self.setting.owner?.name)?].span)
     }
-    let meant = regroup(viewer, factors).unwrap_or("(A * B) -> (C * D)".into());
-    Some(format!(
-        "`*` binds less tightly than `->`, so the type is that of a pair; for a function, add parentheses: `{meant}`"
-    ))
+
+    /// That of the top-level name with which the term at `span` starts.
+    pub(super) fn signature_at(&self, span: Span) -> Option<Span> {
+        let (term, _) = self.findings.places.iter().rfind(|(_, place)| place.start == span.start)?;
+        let Term::Global(global) = **term else { return None };
+        Some(self.program[global].span)
+    }
 }
 
 fn halves(viewer: &Viewer, ty: &Value) -> Option<(Value, Value)> {
