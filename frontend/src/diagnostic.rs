@@ -71,6 +71,8 @@ pub enum Severity {
 pub enum Kind {
     /// A term has one type, and its place wants another.
     Mismatch,
+    /// A function is given more arguments than it takes.
+    TooManyArguments,
     /// A term that can only be checked stands where its type has to be inferred.
     CannotInfer,
     /// A name is not in scope. It would be if `module` were imported.

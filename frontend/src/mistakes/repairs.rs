@@ -8,8 +8,18 @@ use crate::{Fix, Span};
 
 pub fn repair(builder: TreeBuilder, failure: &Failure) -> Option<Fix> {
     let place = Place { builder, failure };
-    let repairs =
-        [Place::lambda, Place::symbol, Place::literal, Place::brackets, Place::list, Place::rows, Place::declaration];
+    let repairs = [
+        Place::lambda,
+        Place::forall,
+        Place::binding,
+        Place::symbol,
+        Place::literal,
+        Place::brackets,
+        Place::pair,
+        Place::list,
+        Place::rows,
+        Place::declaration,
+    ];
     repairs.iter().find_map(|repair| repair(&place))
 }
 
@@ -47,6 +57,48 @@ impl Place<'_> {
         }
     }
 
+    /// `forall a b. T`
+    fn forall(&self) -> Option<Fix> {
+        let at = self.failure.at;
+        let start =
+            (0..at).rev().take_while(|&it| self.token(it) == Token::Name).find(|&it| self.text(it) == "forall")?;
+        let binders: Vec<_> = (start + 1..at).map(|index| format!("[{} : Type] ->", self.text(index))).collect();
+        let span = self.span(start).to(self.span(at));
+        (self.token(at) == Token::Dot && !binders.is_empty()).then(|| Fix::replace(span, binders.join(" ")))
+    }
+
+    /// `let x : A = a in` and `let x = a; y = b in`
+    fn binding(&self) -> Option<Fix> {
+        let at = self.failure.at;
+        self.failure.opener().filter(|opener| opener.token == Token::Let)?;
+        if self.token(at) == Token::Semicolon && self.token(at + 2) == Token::Equals && !self.text(at).is_empty() {
+            return Some(Fix::replace(self.span(at), " in let"));
+        }
+        let end = (at..self.failure.tokens.len()).find(|&index| matches!(self.token(index), Token::Let | Token::In))?;
+        let equals: Vec<_> = (at..end).filter(|&index| self.token(index) == Token::Equals).collect();
+        let (Token::Colon, &[equals], Token::In) = (self.token(at), &equals[..], self.token(end)) else { return None };
+        let is_whole = at + 1 < equals && equals + 1 < end && !(at..=equals).any(|it| self.lexeme(it).starts_line);
+        let parts = vec![self.span(equals + 1).to(self.span(end - 1)), self.span(at + 1).to(self.span(equals - 1))];
+        is_whole.then(|| Fix::Write { span: self.span(at).to(self.span(end - 1)), template: "= (% : %)".into(), parts })
+    }
+
+    /// `(a, b, c)` and the pattern `(x : xs)`
+    fn pair(&self) -> Option<Fix> {
+        let (failure, at) = (self.failure, self.failure.at);
+        let open = failure.tokens[at].within.map(|it| it as usize);
+        if self.token(at) == Token::OpenBinder && failure.needs_pattern() {
+            let close = failure.closer_of(at).filter(|&close| close == at + 4)?;
+            let parts = vec![self.span(at + 1), self.span(at + 3)];
+            return Some(Fix::Write { span: self.span(at).to(self.span(close)), template: "(Cons % %)".into(), parts });
+        }
+        let open = open.filter(|&open| self.token(open) == Token::OpenParen && self.token(at) == Token::Comma)?;
+        let is_own_comma =
+            |&it: &usize| self.token(it) == Token::Comma && failure.tokens[it].within == Some(open as u32);
+        let (first, close) = ((open..at).find(is_own_comma)?, failure.closer_of(open)?);
+        let edits = vec![(self.span(first + 1).before(), "(".into()), (self.span(close).before(), ")".into())];
+        Some(Fix::Edits("Nest the pairs", edits))
+    }
+
     /// Our spelling of the symbol, if the grammar takes that in its place.
     fn symbol(&self) -> Option<Fix> {
         let (failure, at) = (self.failure, self.failure.at);
@@ -56,6 +108,9 @@ impl Place<'_> {
                 let mut letters = self.text(at + 1).chars();
                 let name = format!("{}{}{}", self.text(at - 1), letters.next()?.to_uppercase(), letters.as_str());
                 return Some(Fix::replace(self.span(at - 1).to(self.span(at + 1)), name));
+            }
+            "!" if failure.previous() == Some(Token::OpenBrace) => {
+                return Some(Fix::replace(self.span(at - 1).to(self.span(failure.closer_of(at - 1)?)), "PRINTME"));
             }
             _ if symbol_in_place(self.builder, failure).is_some() => return None,
             "’" | "′" if failure.earlier().next()?.end == failure.found().start => return write("'"),
@@ -175,6 +230,11 @@ impl Place<'_> {
         match (self.token(0), self.token(at)) {
             (Token::Name, Token::Import) if at == 1 && self.text(0) == "open" => {
                 Some(Fix::replace(self.span(0).to(self.span(1)), "import"))
+            }
+            (Token::Name, Token::Comma) if at == 1 && self.token(3) == Token::Colon && self.lexeme(0).column == 0 => {
+                let ty = self.span(3).to(self.span(failure.tokens.len() - 1));
+                let span = self.span(1).to(self.span(2).before());
+                Some(Fix::Write { span, template: " %\n".into(), parts: vec![ty] })
             }
             (Token::Name, _) if at == 1 && super::foreign_keyword(self.builder, failure.tokens[0].lexeme).is_none() => {
                 let is_variable =

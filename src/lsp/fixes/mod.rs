@@ -95,7 +95,7 @@ impl Editor<'_> {
         let (title, text) = (Fix::fill(template, quoted), Fix::fill(template, sources));
         let is_atom = template.starts_with(['(', '[']) || !template.contains(' ');
         let text = if !is_atom && self.is_bare_argument(span) { format!("({text})") } else { text };
-        (format!("Write `{}`", title.trim_end()), vec![(span, text)])
+        (format!("Write `{}`", title.trim()), vec![(span, text)])
     }
 
     /// Whether the term or the pattern at `span` is an argument, with no brackets of its own.

@@ -1,7 +1,7 @@
 //! Too many arguments, too few, or the wrong brackets.
 
 use pifc_frontend::syntax;
-use pifc_frontend::{Diagnostic, Fix, Span};
+use pifc_frontend::{Diagnostic, Fix, Kind, Span};
 
 use super::{brackets_for, count};
 use crate::elaborate::Elaborator;
@@ -48,6 +48,7 @@ impl Elaborator<'_> {
                     _ => "if the argument belongs to an inner call, put that call in parentheses",
                 };
                 Diagnostic::error(arg.span, message)
+                    .with_kind(Kind::TooManyArguments)
                     .with_label("one too many")
                     .with_help(self.star_trap(head, self.signature_at(function)).unwrap_or(help.into()))
             }

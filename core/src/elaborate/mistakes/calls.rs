@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use pifc_frontend::syntax::{Arg, Relevance, Term, TermKind};
-use pifc_frontend::{Diagnostic, Span};
+use pifc_frontend::{Diagnostic, Kind, Span};
 
 use super::review::Guess;
 use super::trial::Phrase;
@@ -40,6 +40,15 @@ pub fn guesses<'t>(whole: Span, head: &'t Term, args: &'t [Arg], errors: &[Diagn
         call.guesses.iter_mut().for_each(|guess| guess.cause = None);
     }
     call.guesses
+}
+
+/// With one argument too many, the others may have met the wrong parameters.
+pub fn drop_consequences(args: &[Arg], errors: &mut Vec<Diagnostic>) {
+    let is_surplus =
+        |it: &Diagnostic| it.kind == Kind::TooManyArguments && args.iter().any(|arg| it.span() == Some(arg.span));
+    if errors.iter().any(is_surplus) {
+        errors.retain(|it| it.kind != Kind::Mismatch || args.iter().all(|arg| it.span() != Some(arg.term.span)));
+    }
 }
 
 struct Call<'t> {

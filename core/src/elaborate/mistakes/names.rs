@@ -64,19 +64,19 @@ impl Elaborator<'_> {
 
     /// Recognises `(x y : A) -> B` and `(x : A) (y : B) -> C`. Each reads as an annotated term, of names that are unknown.
     pub(in crate::elaborate) fn has_grouped_binders(&mut self, domain: &syntax::Term) -> bool {
-        let (first, is_applied) = match &*domain.kind {
-            TermKind::Apply { head, args } if args.iter().any(|arg| matches!(*arg.term.kind, TermKind::Pi { .. })) => {
-                (head, true)
-            }
-            _ => (domain, false),
+        let is_binder = |term: &syntax::Term| matches!(*term.kind, TermKind::Pi { .. } | TermKind::Annotated { .. });
+        let (first, later) = match &*domain.kind {
+            TermKind::Apply { head, args } if args.iter().any(|arg| is_binder(&arg.term)) => (head, &args[..]),
+            _ => (domain, &[][..]),
         };
         let TermKind::Annotated { term, .. } = &*first.kind else { return false };
         let is_grouped = named_head(term).is_some_and(|(head, args)| {
-            (is_applied || !args.is_empty()) && matches!(self.resolve(head.name), Meaning::Unbound)
+            !(later.is_empty() && args.is_empty()) && matches!(self.resolve(head.name), Meaning::Unbound)
         });
         if is_grouped {
             let error = Diagnostic::error(domain.span, "a function type binds one variable at a time");
-            self.report(error.with_help("give each variable its own type and arrow: `(x : A) -> (y : A) -> ...`"));
+            let help = "give each variable its own type and arrow: `(x : A) -> (y : A) -> ...`";
+            self.report(error.with_fix(help, ungroup([first].into_iter().chain(later.iter().map(|arg| &arg.term)))));
         }
         is_grouped
     }
@@ -245,6 +245,25 @@ impl Program {
         all.find_map(|(declared, span)| self.module_names.get(&span?.file).filter(|_| &**declared == name))
             .map(|it| &**it)
     }
+}
+
+/// Writes `(x y : A) (z : B)` as `(x : A) -> (y : A) -> (z : B)`. The last group may have parsed as a function type.
+fn ungroup<'t>(groups: impl Iterator<Item = &'t syntax::Term>) -> Option<Fix> {
+    let (mut binders, mut parts, mut whole) = (Vec::new(), Vec::new(), None::<Span>);
+    for group in groups {
+        whole = Some(whole.map_or(group.span, |span| span.to(group.span)));
+        let TermKind::Annotated { term, ty } = &*group.kind else {
+            matches!(*group.kind, TermKind::Pi { .. } if !group.parenthesised).then(|| binders.push("%".into()))?;
+            parts.push(group.span);
+            continue;
+        };
+        let (head, args) = named_head(term)?;
+        for name in [head.name.to_owned()].into_iter().chain(args.iter().map(ToString::to_string)) {
+            binders.push(format!("({name} : %)"));
+            parts.push(ty.span);
+        }
+    }
+    Some(Fix::Write { span: whole?, template: binders.join(" -> "), parts })
 }
 
 /// The candidate that `name` is most likely a misspelling of.

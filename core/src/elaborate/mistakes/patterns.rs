@@ -116,7 +116,12 @@ impl Elaborator<'_> {
         let error =
             Diagnostic::error(field.span, format!("this field of `{name}` is irrelevant, so it cannot be matched"))
                 .with_note("an irrelevant field is erased: when the program runs, it is not there to look at");
-        self.report(error.with_help("write a variable here, and match on a relevant field instead"));
+        self.report(error.with_help(match field.relevance {
+            Relevance::Irrelevant => "write a variable here, and match on a relevant field instead",
+            Relevance::Relevant => {
+                "write a variable here; if the next fields belong to this pattern, put it in parentheses with them"
+            }
+        }));
     }
 
     pub(in crate::elaborate) fn pattern_brackets(&mut self, field: &Field, constructor: ConstructorId) {

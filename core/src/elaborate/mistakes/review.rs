@@ -8,6 +8,7 @@
 use pifc_frontend::syntax::{self, TermKind};
 use pifc_frontend::{Diagnostic, Fix, Kind, Span};
 
+use super::calls;
 use super::trial::Phrase;
 use crate::elaborate::Elaborator;
 use crate::elaborate::names::{Meaning, named_head};
@@ -80,6 +81,8 @@ impl Elaborator<'_> {
                     && !checks(&Guess::new("%", &[term]))
                 {
                     errors = vec![self.adopt(guess, term, errors.swap_remove(0))];
+                } else if let TermKind::Apply { args, .. } = &*term.kind {
+                    calls::drop_consequences(args, &mut errors);
                 }
             }
         }
