@@ -113,3 +113,13 @@ fn line_tables_name_definitions_and_their_lines() {
     sandbox.shell("pifc build Costs.pi -g --emit obj --target aarch64-unknown-linux-gnu").run().succeeds();
     sandbox.shell("pifc build Costs.pi -g --emit obj --target aarch64-apple-darwin").run().fails(USAGE, ["-g", "ELF"]);
 }
+
+#[test]
+fn a_heap_that_is_full_of_big_numbers_says_so() {
+    let sandbox = Sandbox::new();
+    let program = "import Nat\nimport List\ndoubles : Nat -> List Nat\ndoubles = \\n. Cons n (doubles (plus n n))
+main = let all = take [Nat] 100000 (doubles 1) in plus (sum all) (length [Nat] all)";
+    sandbox.write("Main.pi", program);
+    let run = sandbox.pifc(["run", "Main.pi", "--profile"]).env("PIFC_HEAP", "16M").run();
+    run.fails(STOPPED, ["the heap holds", "  big numbers"]);
+}

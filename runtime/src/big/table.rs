@@ -12,7 +12,7 @@ use dashu_int::UBig;
 use crate::layout::{self, JUMP_BUFFER_BYTES, WORD_BYTES};
 use crate::machine::{registers, with_heap};
 use crate::word::Word;
-use crate::{os, start, stop};
+use crate::{os, profile, start, stop};
 
 /// The bytes that may be added between two sweeps, at the least.
 const SLACK: usize = 1 << 20;
@@ -70,6 +70,7 @@ impl Table {
         let (limit, is_stressed) = with_heap(|heap| (heap.limit(), heap.is_stressed())).expect("the run has begun");
         // An operation needs a few times the size of its result for its own work.
         if self.bytes + 4 * bytes(words) > limit {
+            profile::take_census_of_numbers(self.bytes);
             stop::heap_exhausted(limit);
         }
         // Small dead objects may be holding large numbers, and nothing else would prompt their collection.

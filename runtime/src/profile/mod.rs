@@ -8,6 +8,7 @@
 mod census;
 mod report;
 
+use alloc::vec;
 use core::ops::Range;
 use core::slice;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -102,6 +103,13 @@ pub unsafe fn take_census(program: &Program, spaces: [Range<usize>; 2]) {
     if profile().is_some() {
         // SAFETY: promised by the caller.
         CENSUS.set(unsafe { Census::of(program, spaces) });
+    }
+}
+
+/// The same, where it is big numbers that have reached the limit. Nothing records who made those.
+pub fn take_census_of_numbers(bytes: usize) {
+    if profile().is_some() {
+        CENSUS.set(Census(vec![((RUNTIME, "big numbers"), bytes as u64)]));
     }
 }
 
