@@ -91,6 +91,42 @@ main = \\n. tree n (\\a b R t f. a R (b R t f) f) (\\R t f. t) Bool True False";
 }
 
 #[test]
+fn a_pipeline_of_lists_becomes_a_loop() {
+    let program = "
+keep : (Nat -> Bool) -> List Nat -> List Nat
+keep = \\p xs. case xs of { Nil -> Nil; Cons x rest -> if p x then Cons x (keep p rest) else keep p rest }
+products : List Nat -> List Nat -> List Nat
+products = \\xs ys. case ((xs, ys) : List Nat * List Nat) of
+  (Cons x xr, Cons y yr) -> Cons (mult x y) (products xr yr)
+  _ -> Nil
+add : Nat -> List Nat -> Nat
+add = \\sum xs. case xs of { Nil -> sum; Cons 0 rest -> add sum rest; Cons x rest -> add (plus sum x) rest }
+main : Nat -> Nat
+main = \\n. add 0 (keep (atMost 10) (take [Nat] n (products (from 0) (map [Nat] [Nat] (plus 1) (from 0)))))";
+    assert!(allocation(program, "1000", "333332992") < NEXT_TO_NOTHING);
+}
+
+#[test]
+fn a_comparison_of_sizes_needs_both_trees() {
+    let sandbox = Sandbox::with_base();
+    let program = "import Base
+data Tree : Type where { Tip; Bin of (Nat) (Tree) (Tree) }
+size : Tree -> Nat
+size = \\t. case t of { Tip -> 0; Bin n _ _ -> n }
+grow : Nat -> Tree -> Tree -> Tree
+grow = \\n l r.
+  if atMost (Succ (Succ (size l))) (Succ (size r)) then (case r of { Tip -> Tip; Bin m x y -> grow m x y })
+  else if atMost (Succ (Succ (size r))) (Succ (size l)) then (case l of { Tip -> Tip; Bin m x y -> grow m y x })
+  else Bin (Succ (size l)) l r
+main : Nat -> Nat
+main = \\n. size (grow n (grow n Tip Tip) (grow 2 Tip Tip))";
+    sandbox.write("Main.pi", program);
+    let run = sandbox.pifc(["build", "Main.pi", "--emit", "closures"]).run();
+    let header = run.succeeds().stdout.lines().find(|line| line.starts_with("function grow@")).expect("it is called");
+    assert!(!header.contains('?'), "{header}");
+}
+
+#[test]
 fn the_rest_of_a_nested_match_is_a_label() {
     let program = "
 steps : Nat -> Bool -> Bool

@@ -16,6 +16,8 @@ use crate::ir::{Atom, Attempt, Binding, Case, Expr, Global, Mode, Pattern, Progr
 /// Forgetting a need is safe, and keeps the analysis linear.
 const MOST_NEEDS: usize = 48;
 const MOST_PREDECESSORS: usize = 4;
+const MOST_LETS: usize = 8;
+const LARGEST_LET: usize = 40;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Demand {
@@ -120,7 +122,7 @@ impl Demands {
                     self.labels.insert(*label, (params, needs));
                 }
             }
-            let mut needs = self.tail(program, &expr.tail, result);
+            let mut needs = self.tail(program, expr, result);
             for binding in expr.bindings.iter().rev() {
                 let (Binding::Let(var, value) | Binding::Rec(var, value)) = binding else { continue };
                 let demand = needs.remove(*var);
@@ -134,7 +136,7 @@ impl Demands {
         })
     }
 
-    fn tail(&mut self, program: &Program, tail: &Tail, result: Demand) -> Needs {
+    fn tail(&mut self, program: &Program, Expr { bindings, tail }: &Expr, result: Demand) -> Needs {
         match tail {
             Tail::Return(atom) => self.needs(&[*atom], &[result]),
             Tail::Succ([_, rest]) if result == Demand::Full => self.needs(&[*rest], &[result]),
@@ -153,7 +155,7 @@ impl Demands {
                 }
                 None => self.needs(&[*function], &[Demand::Head]),
             },
-            Tail::Case(case) => self.case(program, case, result),
+            Tail::Case(case) => self.case(program, case, bindings, result),
             Tail::Try(attempt) if matches!(attempt.attempt, Attempt::WantedInFull { .. }) => {
                 self.expr(program, &attempt.success, result);
                 self.expr(program, &attempt.failure, result)
@@ -172,11 +174,12 @@ impl Demands {
         }
     }
 
-    fn case(&mut self, program: &Program, case: &Case, result: Demand) -> Needs {
+    fn case(&mut self, program: &Program, case: &Case, lets: &[Binding], result: Demand) -> Needs {
         let (mut needs, mut is_always_full, mut is_number) = (Needs::Loops, true, false);
         for (index, branch) in case.branches.iter().enumerate() {
             self.predecessors[case.binder] = branch.fields.first().copied().filter(|_| branch.pattern == Pattern::Succ);
-            let mut inner = self.expr(program, &branch.body, result).and(self.counted_to_the_end(program, case, index));
+            let counted = self.counted_to_the_end(program, case, index);
+            let mut inner = self.expr(program, &branch.body, result).and(self.through(program, lets, counted));
             let whole = inner.remove(case.binder);
             let fields: Vec<Demand> = branch.fields.iter().map(|&field| inner.remove(field)).collect();
             let is_full = whole == Demand::Full
@@ -212,6 +215,20 @@ impl Demands {
         }
         .map(|is_full| if is_full { Demand::Full } else { Demand::Lazy });
         self.needs(&arithmetic.operands(first, second), &[left, right])
+    }
+
+    /// Adds what the small `let`s among the needs need in their turn. Two branches may need different `let`s that both
+    /// look at one tree, as when it is balanced by the sizes of its sides.
+    fn through(&mut self, program: &Program, lets: &[Binding], mut needs: Needs) -> Needs {
+        for binding in lets.iter().rev().take(MOST_LETS) {
+            if let (Binding::Let(var, value), Needs::These(known)) = (binding, &needs)
+                && let Some(&(_, demand)) = known.iter().find(|(other, _)| other == var)
+                && value.size_within(LARGEST_LET).is_some()
+            {
+                needs = needs.and(self.expr(program, value, demand));
+            }
+        }
+        needs
     }
 
     /// To need all of a number is to need all of its predecessor, so it is no matter which of the two a branch uses.

@@ -5,6 +5,7 @@ mod arity;
 mod demand;
 mod depth;
 pub mod encodings;
+mod fuse;
 mod identities;
 mod in_full;
 mod knots;
@@ -55,6 +56,7 @@ pub const ALL_PASSES: &[Pass] = &[
     LIFT_LAMBDAS,
     SIMPLIFY,
     SKIP_PROOFS,
+    Pass { name: "fuse recursions", run: fuse::fuse_recursions },
     // Take the laziness out of those loops, and put their numbers in machine words.
     STUDY_ARITHMETIC,
     DROP_USELESS,

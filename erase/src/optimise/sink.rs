@@ -18,8 +18,12 @@ const LARGEST_COPY: usize = 4;
 
 pub fn sink_bindings(program: &mut Program) {
     for global in program.reachable() {
-        program.definitions[global].body.walk_mut(&mut |expr| sink_here(expr, &mut program.variables));
+        sink_within(&mut program.definitions[global].body, &mut program.variables);
     }
+}
+
+pub fn sink_within(body: &mut Expr, variables: &mut Variables) {
+    body.walk_mut(&mut |expr| sink_here(expr, variables));
 }
 
 fn sink_here(expr: &mut Expr, variables: &mut Variables) {
@@ -33,7 +37,7 @@ fn sink_here(expr: &mut Expr, variables: &mut Variables) {
     for index in (0..expr.bindings.len()).rev() {
         let (earlier, later) = expr.bindings.split_at_mut(index + 1);
         let Binding::Let(var, value) = &mut earlier[index] else { continue };
-        let Some(mut users) = users(*var, later, &mut expr.tail) else { continue };
+        let Some(mut users) = users(*var, later, &mut expr.tail, true) else { continue };
         if users.len() > 1 && value.size_within(LARGEST_COPY).is_none() {
             continue;
         }
@@ -50,32 +54,41 @@ fn sink_here(expr: &mut Expr, variables: &mut Variables) {
     }
 }
 
-/// The parts that mention the variable, provided that no two of them can both run.
-fn users<'a>(var: Var, later: &'a mut [Binding], tail: &'a mut Tail) -> Option<Vec<&'a mut Expr>> {
+/// The parts that mention the variable, provided that no two of them can both run. If what follows them may use it too,
+/// they must not jump there.
+fn users<'a>(var: Var, later: &'a mut [Binding], tail: &'a mut Tail, may_jump: bool) -> Option<Vec<&'a mut Expr>> {
     if tail.atoms().any(|&atom| atom == var.into()) {
         return None;
     }
-    let mut sequential = Vec::new();
+    let mut labels = Vec::new();
     for binding in later {
         match binding {
-            Binding::Join(_, handler) => sequential.push(&mut handler.body),
+            Binding::Join(_, handler) => labels.extend(Some(&mut handler.body).filter(|body| body.mentions(var))),
             Binding::Let(_, value) | Binding::Rec(_, value) if value.mentions(var) => return None,
             Binding::Let(..) | Binding::Rec(..) => {}
         }
     }
-    let mut alternatives: Vec<&mut Expr> = match tail {
+    let mut arms: Vec<&mut Expr> = match tail {
         Tail::Case(case) => {
-            sequential.push(&mut case.scrutinee);
+            if case.scrutinee.mentions(var) {
+                let is_shared = !may_jump || !labels.is_empty() || case.branches.iter().any(|it| it.body.mentions(var));
+                return (!is_shared).then(|| vec![&mut case.scrutinee]);
+            }
             case.branches.iter_mut().map(|branch| &mut branch.body).collect()
         }
         Tail::Try(attempt) => vec![&mut attempt.success, &mut attempt.failure],
+        Tail::Jump(..) => Vec::new(),
         _ => return None,
     };
-    sequential.retain(|part| part.mentions(var));
-    alternatives.retain(|part| part.mentions(var));
-    match (sequential.len(), alternatives.len()) {
-        (0, _) => Some(alternatives),
-        (1, 0) => Some(sequential),
-        _ => None,
+    arms.retain(|arm| arm.mentions(var));
+    let may_jump = may_jump && (labels.is_empty() || labels.len() + arms.len() == 1);
+    let mut found = Vec::new();
+    for part in labels.into_iter().chain(arms) {
+        if may_jump || !part.any_part(|inner| matches!(inner.tail, Tail::Jump(..))) {
+            found.push(part);
+        } else {
+            found.extend(users(var, &mut part.bindings, &mut part.tail, false)?);
+        }
     }
+    Some(found)
 }

@@ -24,6 +24,7 @@ struct ZeroCase {
 const LARGEST_UNRECOGNISED: usize = 40;
 
 pub fn study_arithmetic(program: &mut Program) {
+    call_by_name(program);
     let globals = program.reachable();
     let mut zero_cases = FxHashMap::default();
     for &global in &globals {
@@ -51,6 +52,28 @@ pub fn study_arithmetic(program: &mut Program) {
     if !zero_cases.is_empty() {
         let demands = Demands::new(program);
         globals.into_iter().for_each(|global| test_for_zero_first(program, global, &zero_cases, &demands));
+    }
+}
+
+/// Passes `\x y. min x y` wherever `min` is passed, so that every call of it is one that the passes can see. Otherwise it
+/// would be given thunks whose heads it needs anyway, and would speculate on them.
+fn call_by_name(program: &mut Program) {
+    let mut wrappers = FxHashMap::default();
+    for global in program.reachable() {
+        let mut body = program.take_body(global);
+        body.walk_mut(&mut |expr| {
+            let is_call = matches!(expr.tail, Tail::Apply(..));
+            for atom in expr.tail.atoms_mut().skip(usize::from(is_call)) {
+                let Atom::Global(passed) = *atom else { continue };
+                let Some(count) = program.definitions[passed].operand_count() else { continue };
+                *atom = Atom::Global(*wrappers.entry(passed).or_insert_with(|| {
+                    let params = program.variables.several(count);
+                    let call = Tail::Apply(passed.into(), Atom::all(&params));
+                    program.derive(passed, "passed", Tail::lambda(params, call))
+                }));
+            }
+        });
+        program.definitions[global].body = body;
     }
 }
 

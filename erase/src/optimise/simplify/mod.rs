@@ -52,7 +52,7 @@ enum Meaning {
 }
 
 pub struct Simplifier<'a> {
-    variables: &'a mut Variables,
+    pub variables: &'a mut Variables,
     occurrences: Occurrences,
     locals: SecondaryMap<Var, Meaning>,
     globals: SecondaryMap<Global, Meaning>,
