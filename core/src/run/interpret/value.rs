@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use crate::kernel::{Numeral, Program};
 use crate::run::entry::ShapeId;
-use crate::syntax::{Arg, ConstructorId, GlobalId, Relevance, Term, Text, UBig};
+use crate::syntax::{Arg, Binder, ConstructorId, GlobalId, Relevance, Term, Text, UBig};
 
 pub type Env = crate::kernel::env::Env<Value>;
 
@@ -77,6 +77,7 @@ impl Value {
             Term::Number { value, .. } => Value::written(term, value),
             Term::Text(text) => Value::Text(Rc::new(text.clone())),
             Term::Type | Term::Pi { .. } | Term::Data { .. } | Term::Equal(..) => Value::Type,
+            Term::Lam { .. } if let Some(function) = reindexed(term, env) => function.clone(),
             Term::Lam { .. } => Value::Function(Rc::new(Closure { term: term.clone(), env: env.clone() })),
             Term::Con { constructor, args, .. } if args.iter().all(|arg| matches!(*arg.term, Term::Var(_))) => {
                 Value::construct(program, *constructor, args, env)
@@ -124,4 +125,20 @@ impl Value {
             _ => None,
         }
     }
+}
+
+/// The function `f`, if `lambda` is like `\[k]. f [Succ k]`, and so differs from it only in what is erased. A recursion
+/// that wrapped its argument so at each step would otherwise take quadratic time.
+#[inline]
+fn reindexed<'e>(lambda: &Term, env: &'e Env) -> Option<&'e Value> {
+    let (mut term, mut binders) = (lambda, 0);
+    while let Term::Lam { binder: Binder { relevance: Relevance::Irrelevant, .. }, body, .. } = term {
+        (term, binders) = (body, binders + 1);
+    }
+    for _ in 0..binders {
+        let Term::App { function, arg: Arg { relevance: Relevance::Irrelevant, .. }, .. } = term else { return None };
+        term = function;
+    }
+    let Term::Var(index) = term else { return None };
+    Some(env.get(index.checked_sub(binders)?)).filter(|function| matches!(function, Value::Function(_)))
 }
