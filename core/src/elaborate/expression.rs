@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use pifc_frontend::{Diagnostic, Span, syntax};
 
-use super::mistakes::{blame_inference, objected};
+use super::mistakes::{blame_solution, objected};
 use super::{Findings, Setting};
 use crate::Options;
 use crate::elaborate::{Derivation, Scope};
@@ -32,7 +32,7 @@ impl Program {
             let error = Diagnostic::error(span, "this has an error, or depends on a declaration that has one");
             error.with_help("correct that first")
         };
-        let (has_errors, Findings { mut diagnostics, faulty_use, inferred, .. }) = (findings.has_errors(), findings);
+        let (has_errors, Findings { mut diagnostics, faulty_use, solutions, .. }) = (findings.has_errors(), findings);
         if has_errors {
             return (None, diagnostics);
         }
@@ -40,8 +40,9 @@ impl Program {
             Some(span) => rests_on_error(span),
             None => match self.admit_expression(&core, options) {
                 Ok(ty) => return (Some(Expression { term: core, ty, span: term.span }), diagnostics),
-                Err(objection) => objected(objection, term.span, "this expression", options)
-                    .map_or_else(|| rests_on_error(term.span), |error| blame_inference(error, &inferred)),
+                Err(objection) => blame_solution(objection, &solutions, self, options)
+                    .or_else(|| objected(objection, term.span, "this expression", options))
+                    .unwrap_or_else(|| rests_on_error(term.span)),
             },
         });
         (None, diagnostics)

@@ -17,6 +17,7 @@ mod infer;
 mod mistakes;
 mod names;
 mod observe;
+mod occurrences;
 mod patterns;
 mod record;
 mod rewriting;
@@ -38,13 +39,13 @@ pub use self::declare::Checked;
 pub use self::derivation::Derivation;
 pub use self::expression::Expression;
 use self::infer::Inference;
-use self::mistakes::Lesson;
+use self::mistakes::{Lesson, Solution};
 pub use self::observe::{Observations, Occurrence, Role};
 use self::record::OpenJudgement;
 pub use self::scope::{Item, ItemKind, Scope};
 use crate::Options;
 use crate::kernel::{Env, Evaluator, Level, Program, Value, glances};
-use crate::show::{Alias, Context, Local, Origin, out_of_budget};
+use crate::show::{Alias, Context, Local, out_of_budget};
 use crate::syntax::{GlobalId, Name, Term};
 
 /// What surrounds a term that is to be elaborated.
@@ -71,8 +72,8 @@ pub struct Findings {
     pub places: Vec<(Rc<Term>, Span)>,
     /// The first use of a name whose declaration has an error.
     pub faulty_use: Option<Span>,
-    /// Where the term holds something that inference found.
-    pub inferred: Vec<Span>,
+    /// What inference has put into the term.
+    pub solutions: Vec<Solution>,
     pub observations: Observations,
     pub derivation: Option<Derivation>,
 }
@@ -172,7 +173,10 @@ impl<'a> Elaborator<'a> {
             let owner = self.setting.owner;
             let span = self.halted_at.or(owner.map(|owner| owner.span)).unwrap_or_default();
             let task = owner.map_or("checking this expression".into(), |owner| format!("checking `{owner}`"));
-            self.findings.diagnostics.push(out_of_budget(halt, span, &task, self.setting.options));
+            self.findings.diagnostics.push(match self.inference.halt {
+                Some(halt) => self.inference_out_of_budget(halt, span),
+                None => out_of_budget(halt, span, &task, self.setting.options),
+            });
         }
         if !self.findings.has_errors() && self.findings.faulty_use.is_none() {
             self.findings.diagnostics.append(&mut self.inference.unanswered);
@@ -210,10 +214,7 @@ impl<'a> Elaborator<'a> {
     /// Adds a variable that has no name yet.
     fn push(&mut self, local: Local) -> Level {
         let level = self.context.locals.len();
-        self.env.push(match &local.origin {
-            Origin::Let(value) => value.clone(),
-            _ => Value::var(level),
-        });
+        self.env.push(local.value(level));
         self.context.locals.push(local);
         self.eval.depth = self.eval.depth.max(level + 1);
         level

@@ -7,16 +7,17 @@
 //! Learning from an equation is not monotone: with one more name unfolded, a constraint that was stuck may clash, or
 //! loop. So each declaration is checked as it enters, where the elaborator saw just the same names defined.
 
+use std::mem::{replace, swap};
 use std::rc::Rc;
 
 use pifc_frontend::Span;
 
 use super::datatypes::Row;
-use super::rules::{Checker, Fault};
+use super::rules::{Checker, Fault, Usage};
 use super::typing::Note;
-use super::{Env, Global, Halt, Program, Type, Value};
+use super::{Env, Evaluator, Global, Halt, Program, Type, Value};
 use crate::Options;
-use crate::syntax::{DataId, Declared, GlobalId, Name, Telescope, Term};
+use crate::syntax::{DataId, Declared, GlobalId, Name, Relevance, Telescope, Term};
 
 /// Why something was not admitted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -153,5 +154,25 @@ impl Program {
         let earlier = self.globals[id.index()].body.replace(body.clone());
         assert!(earlier.is_none(), "a name has one definition");
         self.recognise_arithmetic(id);
+    }
+}
+
+impl Evaluator<'_> {
+    /// Whether the rules would accept `term ⇐ ty` here, as a part that is erased. `variables` has the value and the
+    /// type of each. This is advice: nothing is admitted by it.
+    pub(crate) fn try_rules(
+        &mut self,
+        variables: impl Iterator<Item = (Value, Value)>,
+        (term, ty): (&Rc<Term>, &Value),
+        options: &Options,
+    ) -> Result<(), Fault> {
+        let mut checker = Checker::new(self.program, options);
+        let glance = replace(&mut self.glance, checker.eval.glance);
+        swap(self, &mut checker.eval);
+        variables.for_each(|(value, ty)| checker.push(value, ty, Usage::Ordinary(Relevance::Relevant)));
+        let verdict = checker.check(term, ty);
+        swap(self, &mut checker.eval);
+        self.glance = glance;
+        verdict
     }
 }

@@ -48,8 +48,23 @@ impl Context {
         self.locals.get(self.locals.len() - level - 1)
     }
 
+    /// The value and the type of each variable, outermost first.
+    pub fn variables(&self) -> impl Iterator<Item = (Value, Value)> {
+        self.locals.iter().zip(0..).map(|(local, level)| (local.value(level), local.ty.clone()))
+    }
+
     pub fn find(&self, name: &str) -> Option<&Alias> {
         self.aliases.since(0).find(|alias| &*alias.name == name)
+    }
+}
+
+impl Local {
+    /// Itself, or what `let` bound it to.
+    pub fn value(&self, level: Level) -> Value {
+        match &self.origin {
+            Origin::Let(value) => value.clone(),
+            _ => Value::var(level),
+        }
     }
 }
 

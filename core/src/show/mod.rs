@@ -69,8 +69,7 @@ pub struct Goal {
 impl<'p> Viewer<'p> {
     pub fn new(program: &'p Program, context: Context) -> Viewer<'p> {
         let mut eval = Evaluator::new(program, &Options { max_steps: STEPS, ..Options::default() });
-        eval.depth = context.locals.len();
-        context.learned.iter().for_each(|(level, value)| eval.define(*level, value.clone()));
+        eval.enter(context.locals.len(), &context.learned);
 
         let (mut names, mut lets) = (vec![None; eval.depth as usize], FxHashMap::default());
         let mut shadows = FxHashMap::<&Name, usize>::default();

@@ -206,6 +206,13 @@ impl Term {
         }
     }
 
+    /// How many nodes it has, annotations aside.
+    pub(crate) fn size(&self) -> usize {
+        let mut nodes = 0;
+        self.walk(|_, _| nodes += 1);
+        nodes
+    }
+
     /// Calls `visit` on each term directly inside this one, annotations aside, with the number of binders between them.
     pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Rc<Term>, u32)) {
         use Term::*;

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod editor;
 mod encodings;
+mod inference;
 mod interactive;
 mod layers;
 mod machine;

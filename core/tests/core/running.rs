@@ -84,6 +84,39 @@ fn normal_forms_are_source_that_means_the_same() {
 }
 
 #[test]
+fn a_call_that_uncovers_matches_without_end_stays_folded() {
+    let source = r"
+both : Nat -> Nat -> Nat
+both = \m n. case (m, n) of { (Succ j, Succ k) -> Succ (both j k) ; _ -> 0 }
+merge : (Nat -> Nat -> Bool) -> List Nat -> List Nat -> List Nat
+merge = \le xs ys. case xs of
+  Nil -> ys
+  Cons x r -> case ys of
+    Nil -> xs
+    Cons y s -> if le x y then Cons x (merge le r ys) else Cons y (merge le xs s)";
+    let mut module = Module::new(source);
+    let mut normal = |text: &str| module.normal_form(text, Form::Full, &Options::default()).unwrap();
+    assert_eq!(normal(r"\(m : Nat) (n : Nat). both (Succ m) (Succ n)"), r"\(m : Nat) (n : Nat). Succ (both m n)");
+    let merged = normal(r"\(le : Nat -> Nat -> Bool) (r : List Nat). merge le (Cons 1 r) (Cons 2 r)");
+    assert!(
+        merged.ends_with("if le 1 2 then Cons 1 (merge le r (Cons 2 r)) else Cons 2 (merge le (Cons 1 r) r)"),
+        "{merged}"
+    );
+}
+
+#[test]
+fn a_function_that_is_wrapped_only_in_irrelevant_binders_costs_no_more() {
+    let source = r"
+copies : (n : Nat) -> Vec Bool n
+copies = \n. case n of { Zero -> VNil ; Succ m -> VCons True (copies m) }
+fold : [P : Nat -> Type] -> [n : Nat] -> ([m : Nat] -> P m -> P (Succ m)) -> P 0 -> Vec Bool n -> P n
+fold = \[P] f z xs. case xs of { VNil -> z ; VCons _ rest -> fold [\k. P (Succ k)] (\[k]. f [Succ k]) (f z) rest }";
+    let linear = Limits { max_steps: Some(200_000), ..limits(1 << 30) };
+    let counted = Module::new(source).run_within(r"fold [\_. Nat] Succ 0 (copies 2000)", &linear);
+    assert_eq!(counted.unwrap(), "2000");
+}
+
+#[test]
 fn a_normal_form_without_end_meets_the_budget() {
     let mut module = Module::new(LOOPS);
     let ending = module.normal_form("from 0", Form::Full, &Options { max_steps: 100_000, ..Options::default() });

@@ -9,7 +9,7 @@ use pifc_frontend::syntax::{Broken, Decl, DeclKind, Ident, Module};
 use pifc_frontend::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
-use super::mistakes::{blame_inference, objected};
+use super::mistakes::{Solution, blame_solution, objected};
 use crate::Options;
 use crate::elaborate::{Derivation, Elaborator, Findings, Observations, Scope, Setting};
 use crate::kernel::Objection;
@@ -62,8 +62,8 @@ struct Declarer<'a> {
     early_uses: FxHashMap<GlobalId, Span>,
     /// The definitions that made such a use of another name.
     early_users: Vec<GlobalId>,
-    /// Where the part that was last elaborated holds something inferred.
-    inferred: Vec<Span>,
+    /// What inference put into the part that was last elaborated.
+    solutions: Vec<Solution>,
 }
 
 impl<'a> Declarer<'a> {
@@ -79,7 +79,7 @@ impl<'a> Declarer<'a> {
             remaining: &[],
             early_uses,
             early_users,
-            inferred: Vec::new(),
+            solutions: Vec::new(),
         }
     }
 
@@ -159,8 +159,8 @@ impl<'a> Declarer<'a> {
             (false, Some(_)) => Verdict::Unsure,
             (false, None) => Verdict::Sound,
         };
-        let Findings { diagnostics, early_uses, places, observations, derivation, inferred, .. } = findings;
-        self.inferred = inferred;
+        let Findings { diagnostics, early_uses, places, observations, derivation, solutions, .. } = findings;
+        self.solutions = solutions;
         self.program.places.extend(places);
         self.checked.diagnostics.extend(diagnostics);
         self.checked.observations.append(observations);
@@ -182,9 +182,10 @@ impl<'a> Declarer<'a> {
             Ok(admitted) => return Some(admitted),
             Err(objection) => objection,
         };
-        let error = objected(objection, name.span, &format!("`{name}`"), self.options);
+        let error = blame_solution(objection, &self.solutions, self.program, self.options)
+            .or_else(|| objected(objection, name.span, &format!("`{name}`"), self.options));
         *verdict = if error.is_some() { Verdict::Wrong } else { Verdict::Unsure };
-        self.checked.diagnostics.extend(error.map(|error| blame_inference(error, &self.inferred)));
+        self.checked.diagnostics.extend(error);
         None
     }
 

@@ -12,8 +12,11 @@
 //! final    map [Bool] [Bool] not xs
 //! ```
 //!
-//! So nothing rests on the unifier, and neither messages, derivations nor the kernel ever meet an unknown.
+//! So nothing rests on the unifier, and neither derivations nor the kernel ever meet an unknown. The solutions
+//! themselves are checked by the kernel alone; `mistakes/solutions.rs` says why one may fail.
 
+mod answers;
+mod branches;
 mod calls;
 mod solve;
 mod types;
@@ -23,13 +26,15 @@ mod unknowns;
 use std::rc::Rc;
 
 use pifc_frontend::{Diagnostic, Span, syntax};
-use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::answers::Answers;
 use self::unknowns::Unknowns;
+pub use self::unknowns::map_unknowns;
+use super::mistakes::Filled;
 use super::{Elaborator, Setting, Typed, failed};
-use crate::kernel::{Closure, Level, Value};
+use crate::kernel::{Closure, Halt, Level, Value};
 use crate::show::{Local, Origin};
-use crate::syntax::{Arg, Binder, Name, Relevance, Term};
+use crate::syntax::{Arg, Binder, HoleKind, Name, Relevance, Term};
 
 /// How long a type is evaluated to see its form.
 const HEAD_STEPS: u64 = 1_000_000;
@@ -60,19 +65,6 @@ pub enum Slot {
     Motive,
 }
 
-/// What a draft has found.
-#[derive(Default)]
-pub struct Answers {
-    /// Each with the number of variables that it stands under.
-    terms: FxHashMap<Gap, (Level, Rc<Term>)>,
-    /// Why a gap has no term, in words.
-    pub hindrances: FxHashMap<Gap, String>,
-    /// The terms that infer, and need irrelevant binders put around them.
-    abstracted: FxHashSet<Span>,
-    /// The rows to add to each `case`: see `patterns/absurd.rs`.
-    pub absurd_rows: FxHashMap<Span, Rc<[syntax::Branch]>>,
-}
-
 #[derive(Default)]
 pub struct Inference {
     pub pass: Pass,
@@ -81,6 +73,8 @@ pub struct Inference {
     pub answers: Answers,
     /// The errors for gaps with no answer. Any other error is the likelier cause, and silences them.
     pub unanswered: Vec<Diagnostic>,
+    /// What had stopped the draft, once the final pass has missed an answer for that reason.
+    pub halt: Option<Halt>,
     unknowns: Unknowns,
 }
 
@@ -125,15 +119,28 @@ impl Elaborator<'_> {
 
     /// What stands in a gap of type `ty`, as far as this pass knows.
     pub(super) fn answer(&mut self, gap: Gap, ty: &Value) -> Option<Rc<Term>> {
-        if self.is_draft() { Some(self.unknown_term(Some(gap), ty)) } else { self.proposed(gap) }
+        if self.is_draft() {
+            return Some(self.unknown_term(Some(gap), ty));
+        }
+        let term = self.proposed(gap)?;
+        self.note_solution(gap.0, Filled::Gap, &term, ty);
+        Some(term)
     }
 
     /// The term that a draft has found for a gap.
     pub(super) fn proposed(&mut self, gap: Gap) -> Option<Rc<Term>> {
         self.inference.wants_draft |= self.inference.pass == Pass::First;
-        let (_, term) = self.inference.answers.terms.get(&gap).filter(|(at, _)| *at == self.eval.depth)?;
-        self.findings.inferred.push(gap.0);
-        Some(term.clone())
+        let Answers { terms, halt, .. } = &self.inference.answers;
+        let term = terms.get(&gap).filter(|(at, _)| *at == self.eval.depth).map(|(_, term)| term.clone());
+        if let (None, Some((halt, span)), None) = (&term, *halt, self.eval.halt()) {
+            (self.inference.halt, self.halted_at) = (Some(halt), span.or(Some(gap.0)));
+            self.exhaust_budget();
+        }
+        term
+    }
+
+    fn exhaust_budget(&mut self) {
+        self.eval.spend(self.setting.options.max_steps);
     }
 
     /// The irrelevant argument for `binder`, which would have been written at the offset `at`.
@@ -143,6 +150,9 @@ impl Elaborator<'_> {
             self.undetermined(gap, Some(&binder.name), ty);
             Term::error()
         });
+        if let Term::Hole { kind: HoleKind::Unknown(id), .. } = *term {
+            self.unknown(id).name = Some(binder.name.clone());
+        }
         self.record_inferred(Span { start: at, end: at, ..gap.0 }, &term, ty);
         Arg { relevance: Relevance::Irrelevant, term }
     }
@@ -287,7 +297,7 @@ impl Elaborator<'_> {
         };
         if self.eval.depth >= 2 * syntax::MAX_NESTING {
             // The type has no end of binders.
-            self.eval.spend(self.setting.options.max_steps);
+            self.exhaust_budget();
         }
         let body = self.scoped(|this| {
             let level = this.push(Local { ty, origin, hint: Some(binder.name.clone()) });

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::unknowns::{Hindrance, UnknownId, bare};
+use super::unknowns::{Hindrance, UnknownId};
 use super::{Gap, HEAD_STEPS};
 use crate::elaborate::Elaborator;
 use crate::kernel::env::Env;
@@ -14,11 +14,13 @@ use crate::show::{Local, Origin};
 use crate::syntax::{Binder, HoleKind, Relevance, Term};
 
 /// A value with more nodes than this is read back with its shared parts named.
-const ROOM: usize = 4000;
+const ROOM: usize = 300;
 /// How many of the innermost variables are searched for a `let` that names a part of a solution.
 const MAX_LETS: usize = 64;
-/// Solutions can be exponentially larger than the source, so their size counts against the budget.
+/// Solutions can be far larger than the source, so their size counts against the budget.
 const STEPS_PER_NODE: u64 = 100;
+/// One solution may take no more than this part of the budget, since it is built before it is paid for.
+const LARGEST_SHARE: u64 = 4;
 
 /// What a value is read back for.
 #[derive(Default)]
@@ -68,7 +70,8 @@ impl Elaborator<'_> {
 
     /// Solves `?id spine ≡ value`.
     pub(super) fn solve(&mut self, id: UnknownId, spine: &[(Relevance, Level)], value: &Value) {
-        let (scope, depth) = (self.unknown(id).scope, self.eval.depth);
+        let (scope, depth) = (self.unknown(id).scope.depth, self.eval.depth);
+        let value = &self.seen_from_outside(id, value);
         let names = let_names(self.context.locals.truncated(scope));
         let reading = Reading { names, target: Some(id), forbidden: scope..depth, spine, is_finished: false };
         let term = match self.read_checkable(value, &reading) {
@@ -79,7 +82,7 @@ impl Elaborator<'_> {
                     Obstacle::Circular => Hindrance::Circular(value.clone()),
                     Obstacle::Unfinished => return,
                 };
-                return self.unknown(id).hindrance = Some((self.snapshot(), hindrance));
+                return self.hinder(id, hindrance);
             }
         };
         // Finding the types of annotations may have solved it.
@@ -88,11 +91,16 @@ impl Elaborator<'_> {
                 self.equate(&earlier, value)
             };
         }
-        let solution = if spine.is_empty() { self.value(&term) } else { self.abstract_spine(&term, scope, spine) };
+        let solution = match spine {
+            // A copy would share nothing with the other solutions that hold this value.
+            [] if term.size() > ROOM && !self.eval.reaches(value, scope) => value.clone(),
+            [] => self.value(&term),
+            _ => self.abstract_spine(&term, scope, spine),
+        };
         self.eval.solve_unknown(id, solution.clone());
         // An equation does not say what type its sides have, so in `sym [?A] [?x] [?y] p` only `?x` can tell `?A`.
         let ty = self.unknown(id).ty.clone();
-        if bare(&solution).is_some() || self.has_unknowns(&ty) {
+        if solution.as_unknown().is_some() || self.has_unknowns(&ty) {
             self.relate_to_type(&solution, &ty);
         }
     }
@@ -110,8 +118,21 @@ impl Elaborator<'_> {
         Value::delay(&spine.iter().rfold(body, lambda), &outside)
     }
 
+    /// Whether the kernel would take `value` for a type here. While it has unknowns, it gets the benefit of the doubt.
+    pub(in crate::elaborate) fn is_well_formed(&mut self, value: &Value) -> bool {
+        let Ok(term) = self.read_checkable(value, &Reading::finished(&self.context.locals)) else {
+            return self.has_unknowns(value);
+        };
+        self.eval.try_rules(self.context.variables(), (&term, &Value::Type), self.setting.options).is_ok()
+    }
+
+    /// Whether [`Self::read_checkable`] would leave `term` as it is.
+    pub(super) fn looks_checkable(&self, term: &Term) -> bool {
+        !holds(term, |part| is_redex(part) || self.lacks_annotation(part))
+    }
+
     /// Prefers `value` as it stands. Its normal form may have lost a variable, or a redex that cannot be checked.
-    fn read_checkable(&mut self, value: &Value, reading: &Reading) -> Result<Rc<Term>, Obstacle> {
+    pub(super) fn read_checkable(&mut self, value: &Value, reading: &Reading) -> Result<Rc<Term>, Obstacle> {
         let depth = self.eval.depth;
         let mut read = self.read(value, depth, reading);
         if read.as_ref().ok().is_none_or(|term| holds(term, is_redex))
@@ -129,12 +150,27 @@ impl Elaborator<'_> {
 
     /// Reads `value` back under `depth` binders, with the solutions so far put in.
     pub(super) fn read(&mut self, value: &Value, depth: Level, reading: &Reading) -> Result<Rc<Term>, Obstacle> {
-        let value = self.resolved(value);
-        let mut term = Readback::brief(self.program, ROOM).with_names(&reading.names).value(&value, depth);
-        if holds(&term, |term| matches!(term, Term::Hole { kind: HoleKind::Error, .. })) {
-            term = Readback::exact(self.program).compact(&value, depth);
+        let value = self.eval.resolved(value);
+        let reader = |room| Readback::brief(self.program, room).with_solutions(&self.eval).with_names(&reading.names);
+        let mut small = reader(ROOM);
+        let mut term = small.value(&value, depth);
+        if small.is_full() {
+            let mut large = reader((self.setting.options.max_steps / STEPS_PER_NODE / LARGEST_SHARE) as usize);
+            term = large.sharing(&value, depth, |part| self.may_name(part));
+            if large.is_full() {
+                self.exhaust_budget();
+            }
         }
         crate::memory::with_stack(|| self.expand(&term, depth, reading))
+    }
+
+    /// Whether a `let` can name `value`: its term must infer.
+    fn may_name(&self, value: &Value) -> bool {
+        match value {
+            Value::Thunk(thunk) => self.infers(&thunk.term),
+            Value::Con(constructor, _) => self.program[self.program[*constructor].data].params.fields.is_empty(),
+            other => !matches!(other, Value::Lam(_)) && !other.is_stuck_match(),
+        }
     }
 
     fn expand(&mut self, term: &Rc<Term>, depth: Level, reading: &Reading) -> Result<Rc<Term>, Obstacle> {
@@ -147,7 +183,7 @@ impl Elaborator<'_> {
             Term::Hole { kind: HoleKind::Unknown(id), .. } => match self.eval.solution(id) {
                 Some(solution) => {
                     let env = if args.is_empty() { Env::EMPTY } else { (0..depth).map(Value::var).collect() };
-                    let call = args.iter().fold(self.resolved(solution), |function, arg| match function {
+                    let call = args.iter().fold(self.eval.resolved(solution), |function, arg| match function {
                         Value::Lam(lambda) => lambda.apply(Value::delay(&arg.term, &env)),
                         _ => Value::call(function, [(arg.relevance, Value::delay(&arg.term, &env))]),
                     });
@@ -155,9 +191,9 @@ impl Elaborator<'_> {
                 }
                 None if reading.target == Some(id) => return Err(Obstacle::Circular),
                 None if reading.is_finished => return Err(Obstacle::Unfinished),
-                None if reading.target.is_some() => {
-                    let unknown = self.unknown(id);
-                    unknown.scope = unknown.scope.min(reading.forbidden.start);
+                None if let Some(target) = reading.target => {
+                    let scope = self.unknown(target).scope;
+                    self.unknown(id).scope.restrict(scope);
                 }
                 None => {}
             },

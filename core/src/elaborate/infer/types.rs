@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use super::unknowns::bare;
 use crate::elaborate::Elaborator;
 use crate::kernel::{Elimination, Env, Head, Value};
 use crate::memory::with_stack;
@@ -91,6 +90,15 @@ impl Elaborator<'_> {
                     this.relate_to_type(&lambda.apply(variable.clone()), &pi.apply(variable));
                 });
             }
+            // A scrutinee shows its type best while it is still folded.
+            Some(Value::Stuck(_))
+                if let Value::Thunk(thunk) = value
+                    && let Term::Case(case) = &*thunk.term
+                    && let subject = Value::delay(&case.scrutinee, &thunk.env)
+                    && self.head_form(&subject).is_some_and(|head| head.head().is_some()) =>
+            {
+                self.relate_branches(&subject, (case, &thunk.env), ty);
+            }
             Some(Value::Stuck(ref stuck)) if let Elimination::Match(term, env) = &stuck.elimination => match &**term {
                 Term::Case(case) => self.relate_branches(&stuck.subject, (case, env), ty),
                 Term::Subst { term, .. } => self.relate_to_type(&Value::delay(term, env), ty),
@@ -142,10 +150,10 @@ impl Elaborator<'_> {
     }
 
     /// The type of a value that infers as it stands.
-    fn type_of(&mut self, value: &Value) -> Option<Value> {
-        let (program, value) = (self.program, self.resolved(value));
+    pub(super) fn type_of(&mut self, value: &Value) -> Option<Value> {
+        let (program, value) = (self.program, self.eval.resolved(value));
         let (function, arg) = match &value {
-            _ if let Some(id) = bare(&value) => return Some(self.unknown(id).ty.clone()),
+            _ if let Some(id) = value.as_unknown() => return Some(self.unknown(id).ty.clone()),
             Value::Head(Head::Var(level)) => {
                 return (*level < self.context.locals.len()).then(|| self.context.local(*level).ty.clone());
             }
@@ -179,7 +187,7 @@ impl Elaborator<'_> {
         }
     }
 
-    fn infers(&self, term: &Term) -> bool {
+    pub(super) fn infers(&self, term: &Term) -> bool {
         match term {
             Term::Con { constructor, .. } => self.program[self.program[*constructor].data].params.fields.is_empty(),
             Term::Lam { domain: Some(_), body, .. } | Term::Let { body, is_fallback: false, .. } => {

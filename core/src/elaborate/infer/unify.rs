@@ -4,7 +4,7 @@
 
 use std::rc::Rc;
 
-use super::unknowns::{Hindrance, UnknownId, bare, blocker};
+use super::unknowns::{Hindrance, UnknownId, blocker};
 use crate::elaborate::Elaborator;
 use crate::kernel::{Elimination, Head, Level, Value};
 use crate::memory::with_stack;
@@ -60,11 +60,11 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn equate(&mut self, a: &Value, b: &Value) {
-        let (a, b) = (self.resolved(a), self.resolved(b));
+        let (a, b) = (self.eval.resolved(a), self.eval.resolved(b));
         if a.is(&b) || !self.burn_fuel() {
             return;
         }
-        match (bare(&a), bare(&b)) {
+        match (a.as_unknown(), b.as_unknown()) {
             (Some(x), Some(y)) if x == y => {}
             (Some(x), Some(y)) if x < y => self.solve(y, &[], &a),
             (Some(x), _) => self.solve(x, &[], &b),
@@ -78,11 +78,16 @@ impl Elaborator<'_> {
         let (Some(x), Some(y)) = (self.head_form(&a), self.head_form(&b)) else { return };
         match (&x, &y) {
             _ if x.is_error() || y.is_error() => {}
-            _ if bare(&x).is_some() => self.equate(&x, if bare(&y).is_some() { &y } else { &b }),
-            _ if bare(&y).is_some() => self.equate(&a, &y),
+            _ if x.as_unknown().is_some() => self.equate(&x, if y.as_unknown().is_some() { &y } else { &b }),
+            _ if y.as_unknown().is_some() => self.equate(&a, &y),
             _ if let Some((id, spine)) = self.as_pattern(&x) => self.solve_pattern(id, &spine, &b, &y),
             _ if let Some((id, spine)) = self.as_pattern(&y) => self.solve_pattern(id, &spine, &a, &x),
-            _ if blocker(&x).or(blocker(&y)).is_some() => self.postpone([a, b], [blocker(&x), blocker(&y)]),
+            _ if blocker(&x).is_some() && blocker(&x) == blocker(&y) && self.is_same(&a, &b) => {}
+            _ if blocker(&x).or(blocker(&y)).is_some() => {
+                self.postpone([a.clone(), b.clone()], [blocker(&x), blocker(&y)]);
+                self.relate_sides(&x, &b);
+                self.relate_sides(&y, &a);
+            }
             (Value::Pi(f), Value::Pi(g)) | (Value::Lam(f), Value::Lam(g)) => {
                 let ty = if matches!(x, Value::Pi(_)) {
                     self.equate(&f.domain(), &g.domain());
@@ -132,10 +137,10 @@ impl Elaborator<'_> {
     /// solution.
     fn as_pattern(&mut self, head: &Value) -> Option<(UnknownId, Vec<(Relevance, Level)>)> {
         let (function, args) = head.without_arguments();
-        let (id, mut spine) = (bare(function)?, Vec::new());
+        let (id, mut spine) = (function.as_unknown()?, Vec::new());
         for (relevance, arg) in args {
             let Value::Head(Head::Var(level)) = self.head_form(arg)? else { return None };
-            if level < self.unknown(id).scope || spine.iter().any(|&(_, other)| other == level) {
+            if level < self.unknown(id).scope.depth || spine.iter().any(|&(_, other)| other == level) {
                 return None;
             }
             spine.push((relevance, level));
@@ -154,7 +159,7 @@ impl Elaborator<'_> {
                 _ => None,
             };
         }
-        let scope = self.unknown(id).scope;
+        let scope = self.unknown(id).scope.depth;
         match function
             .filter(|function| !function.is_stuck_match() && !self.eval.mentions(function, |level| level >= scope))
         {
@@ -163,10 +168,19 @@ impl Elaborator<'_> {
         }
     }
 
+    /// An equation that has to wait still tells a type: `?f x ≡ Succ k` does that of the result of `?f`.
+    fn relate_sides(&mut self, head: &Value, other: &Value) {
+        if head.without_arguments().0.as_unknown().is_some()
+            && let Some(ty) = self.type_of(head).filter(|ty| self.has_unknowns(ty))
+        {
+            self.relate_to_type(other, &ty);
+        }
+    }
+
     fn postpone(&mut self, sides: [Value; 2], blockers: [Option<UnknownId>; 2]) {
         for id in blockers.into_iter().flatten() {
             let [a, b] = sides.clone();
-            self.unknown(id).hindrance = Some((self.snapshot(), Hindrance::Stuck(a, b)));
+            self.hinder(id, Hindrance::Stuck(a, b));
         }
         let (depth, learned) = (self.eval.depth, self.eval.learned().len());
         self.inference.unknowns.postponed.push(Equation { sides, blockers, depth, learned });

@@ -4,20 +4,18 @@
 //! context. Instead no binder is ever closed over an unknown that may mention it: when a scope ends, each unknown that
 //! was made in it is either replaced by its solution, or restricted to the variables outside.
 
-use std::cell::RefCell;
 use std::rc::Rc;
 
 use pifc_frontend::Span;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Gap;
 use super::solve::Reading;
 use super::unify::Equation;
 use crate::elaborate::Elaborator;
-use crate::kernel::env::Env;
 use crate::kernel::{Head, Level, Mention, Value};
-use crate::show::{Context, Local, Viewer};
-use crate::syntax::{HoleKind, Term};
+use crate::show::Context;
+use crate::syntax::{HoleKind, Name, Term};
 
 pub type UnknownId = u32;
 
@@ -34,14 +32,28 @@ pub struct Unknowns {
 }
 
 pub struct Unknown {
-    gap: Option<Gap>,
-    /// The variables around the place where it was made.
-    pub locals: Env<Local>,
-    /// The solution may mention the variables below this level.
-    pub scope: Level,
+    pub gap: Option<Gap>,
+    /// That of the parameter whose argument it is.
+    pub name: Option<Name>,
+    /// The place where it was made.
+    pub context: Context,
+    pub scope: Scope,
     /// It is forgotten with the variables that it may mention.
     pub ty: Value,
     pub hindrance: Option<(Context, Hindrance)>,
+}
+
+/// What a solution may rest on: so many of the variables, and so many of the things that branches have learned.
+#[derive(Clone, Copy)]
+pub struct Scope {
+    pub depth: Level,
+    pub learned: u32,
+}
+
+impl Scope {
+    pub fn restrict(&mut self, other: Scope) {
+        *self = Scope { depth: self.depth.min(other.depth), learned: self.learned.min(other.learned) };
+    }
 }
 
 /// Why an equation did not solve an unknown.
@@ -59,24 +71,20 @@ pub fn blocker(value: &Value) -> Option<UnknownId> {
     }
 }
 
-/// The unknown that this value is.
-pub fn bare(value: &Value) -> Option<UnknownId> {
-    match value {
-        Value::Thunk(thunk) if let Term::Hole { kind: HoleKind::Unknown(id), .. } = *thunk.term => Some(id),
-        Value::Head(_) => blocker(value),
-        _ => None,
-    }
-}
-
 impl Elaborator<'_> {
     pub(super) fn unknown(&mut self, id: UnknownId) -> &mut Unknown {
         &mut self.inference.unknowns.all[id as usize]
     }
 
+    pub(super) fn hinder(&mut self, id: UnknownId, hindrance: Hindrance) {
+        self.unknown(id).hindrance = Some((self.snapshot(), hindrance));
+    }
+
     pub(super) fn new_unknown(&mut self, gap: Option<Gap>, ty: &Value) -> UnknownId {
-        let (unknowns, locals) = (&mut self.inference.unknowns, self.context.locals.clone());
+        let (context, unknowns) = (self.snapshot(), &mut self.inference.unknowns);
         let id = unknowns.all.len() as UnknownId;
-        unknowns.all.push(Unknown { gap, scope: locals.len(), locals, ty: ty.clone(), hindrance: None });
+        let scope = Scope { depth: context.locals.len(), learned: context.learned.len() };
+        unknowns.all.push(Unknown { gap, name: None, scope, context, ty: ty.clone(), hindrance: None });
         unknowns.open.push(id);
         id
     }
@@ -89,40 +97,15 @@ impl Elaborator<'_> {
         Value::Head(Head::Hole(HoleKind::Unknown(self.new_unknown(None, ty))))
     }
 
-    /// Looks through unknowns that have solutions, and evaluates nothing.
-    pub(super) fn resolved(&self, value: &Value) -> Value {
-        let mut value = value;
-        while let Some(solution) = bare(value).and_then(|id| self.eval.solution(id)) {
-            value = solution;
-        }
-        value.clone()
-    }
-
     /// Whether the form of `ty` waits for an unknown.
     pub(in crate::elaborate) fn is_unknown(&mut self, ty: &Value) -> bool {
         self.is_draft() && self.head_form(ty).as_ref().and_then(blocker).is_some()
     }
 
-    pub(super) fn has_unknowns(&mut self, value: &Value) -> bool {
+    pub(in crate::elaborate) fn has_unknowns(&mut self, value: &Value) -> bool {
         let open = &mut self.inference.unknowns.open;
         while open.pop_if(|id| self.eval.solution(*id).is_some()).is_some() {}
-        if open.is_empty() {
-            return false;
-        }
-        let (mut pending, mut seen, met) = (vec![value.clone()], FxHashSet::default(), RefCell::new(Vec::new()));
-        while let Some(value) = pending.pop() {
-            self.eval.depends_on(&value, |mention| {
-                if let Mention::Unknown(id) = mention {
-                    met.borrow_mut().push(id);
-                }
-                false
-            });
-            for id in met.take().into_iter().filter(|id| seen.insert(*id)) {
-                let Some(solution) = self.eval.solution(id) else { return true };
-                pending.push(solution.clone());
-            }
-        }
-        false
+        !open.is_empty() && self.eval.depends_on(value, |mention| matches!(mention, Mention::Unknown(_)))
     }
 
     /// How many unknowns have been made.
@@ -139,7 +122,7 @@ impl Elaborator<'_> {
         for id in unknowns.open.split_off(unknowns.open.partition_point(|&id| id < first)) {
             let unknown = &mut unknowns.all[id as usize];
             if self.eval.solution(id).is_none() {
-                unknown.scope = unknown.scope.min(depth);
+                unknown.scope.restrict(Scope { depth, learned });
                 if !matches!(unknown.ty, Value::Type) {
                     unknown.ty = Value::ERROR;
                 }
@@ -156,8 +139,13 @@ impl Elaborator<'_> {
 
     /// The same for a value.
     pub(in crate::elaborate) fn settle_value(&mut self, value: &Value) -> Value {
-        let read = self.is_draft().then(|| self.read(value, self.eval.depth, &Reading::default()).ok());
+        let read = self.is_draft().then(|| self.as_it_stands(value));
         read.flatten().map_or(value.clone(), |term| self.value(&term))
+    }
+
+    /// A term for `value`, with the solutions so far put in, and nothing unfolded.
+    pub(in crate::elaborate) fn as_it_stands(&mut self, value: &Value) -> Option<Rc<Term>> {
+        self.read(value, self.eval.depth, &Reading::default()).ok()
     }
 
     fn settle_at(&mut self, term: &Rc<Term>, depth: Level, is_open: &mut bool) -> Rc<Term> {
@@ -184,45 +172,16 @@ impl Elaborator<'_> {
         }
         settled
     }
+}
 
-    /// Ends a draft: each gap gets its term, or the reason why it has none.
-    pub(super) fn collect_answers(&mut self) {
-        const MAX_HINDRANCES: usize = 20;
-        self.inference.answers.terms.clear();
-        // The later unknowns are the inner ones. A gap that was drafted twice takes its later answer.
-        let mut answered = FxHashSet::default();
-        for id in (0..self.unknowns_made()).rev() {
-            let Some(gap) = self.unknown(id).gap.filter(|gap| answered.insert(*gap)) else { continue };
-            let locals = self.unknown(id).locals.clone();
-            let itself = Value::Head(Head::Hole(HoleKind::Unknown(id)));
-            if let Ok(term) = self.read(&itself, locals.len(), &Reading::finished(&locals)) {
-                // Keeps a chain such as `?m = Succ ?n` from being followed again for each of its links.
-                if let Term::Number { .. } = *term {
-                    self.eval.solve_unknown(id, Value::delay(&term, &Env::EMPTY));
-                }
-                self.inference.answers.terms.insert(gap, (locals.len(), term));
-            } else if self.inference.answers.hindrances.len() < MAX_HINDRANCES
-                && let Some(words) = self.describe_hindrance(id)
-            {
-                self.inference.answers.hindrances.insert(gap, words);
-            }
-        }
-    }
-
-    fn describe_hindrance(&mut self, id: UnknownId) -> Option<String> {
-        if self.eval.halt().is_some() {
-            return Some("inference used up the budget of steps".into());
-        }
-        let (context, hindrance) = self.unknown(id).hindrance.take()?;
-        let viewer = Viewer::new(self.program, context);
-        Some(match hindrance {
-            Hindrance::Stuck(a, b) => {
-                format!("`{}` has to equal `{}`, which may hold in more than one way", viewer.show(&a), viewer.show(&b))
-            }
-            Hindrance::Escapes(value, level) => {
-                format!("it would be `{}`, but `{}` is not in scope here", viewer.show(&value), viewer.name(level))
-            }
-            Hindrance::Circular(value) => format!("it would be `{}`, and so contain itself", viewer.show(&value)),
-        })
+/// Puts what `replacement` gives, for an unknown under so many binders, in the place of each one in `term`.
+pub fn map_unknowns(
+    term: &Rc<Term>,
+    binders: u32,
+    replacement: &impl Fn(UnknownId, u32) -> Option<Rc<Term>>,
+) -> Rc<Term> {
+    match **term {
+        Term::Hole { kind: HoleKind::Unknown(id), .. } => replacement(id, binders).unwrap_or_else(|| term.clone()),
+        _ => term.map_children(|child, more| map_unknowns(child, binders + more, replacement)),
     }
 }

@@ -136,8 +136,8 @@ impl Elaborator<'_> {
         }
         let occurs = |this: &mut Self, value| this.motive(value, &Value::ERROR, goal).is_some();
         let [wanted, normal] = [target, goal].map(|value| {
-            let normal = self.eval.normal_form(value);
-            self.viewer().show(&self.value(&normal))
+            let normal = self.modest_normal_form(value).map_or(value.clone(), |normal| self.value(&normal));
+            self.viewer().show(&normal)
         });
         let written = self.viewer().show(target);
         let mut error = if occurs(self, target) {
@@ -153,17 +153,4 @@ impl Elaborator<'_> {
         error.notes.extend((wanted != written).then(|| format!("that computes to `{wanted}`")));
         self.report_type_error(error.with_note(format!("goal: {normal}")));
     }
-}
-
-/// What is inferred is read back from a value, and need not check as a term. If the kernel objects to a declaration
-/// that holds such terms, at the places `inferred`, that is no bug.
-pub(in crate::elaborate) fn blame_inference(error: Diagnostic, inferred: &[Span]) -> Diagnostic {
-    const MAX_PLACES: usize = 4;
-    let Some(span) = error.span().filter(|_| error.kind == Kind::Bug && !inferred.is_empty()) else { return error };
-    let mut places = inferred.to_vec();
-    places.dedup();
-    let blamed = Diagnostic::error(span, "something that was inferred here does not check by itself")
-        .with_note(error.message)
-        .with_help("give the irrelevant arguments in `[ ]`; for `rewrite` and `with`, no other part of the goal may need the replaced term to stay as it is");
-    places.into_iter().take(MAX_PLACES).fold(blamed, |error, place| error.with_secondary(place, "inferred for this"))
 }

@@ -14,13 +14,14 @@ mod mismatch;
 mod names;
 mod patterns;
 mod review;
+mod solutions;
 mod stars;
 mod trial;
 
 use pifc_frontend::{Diagnostic, Fix, Kind, Span};
 
 pub(super) use self::equations::Lesson;
-pub(super) use self::inference::blame_inference;
+pub(super) use self::solutions::{Filled, Solution, blame_solution};
 use super::Elaborator;
 use crate::Options;
 use crate::kernel::Objection;
@@ -65,7 +66,8 @@ impl Elaborator<'_> {
 
     /// The same, unless one of `premises` has an error in it. That equals everything, so it teaches less than was meant.
     fn report_about(&mut self, premises: &[Value], diagnostic: Diagnostic) {
-        let may_be_tainted = self.setting.earlier_diagnostics + self.errors > 0 || self.findings.faulty_use.is_some();
+        let errors = self.setting.earlier_diagnostics + self.errors + self.inference.unanswered.len();
+        let may_be_tainted = errors > 0 || self.findings.faulty_use.is_some();
         if may_be_tainted && premises.iter().any(|premise| self.is_tainted(premise)) {
             // What could not be inferred is an error too, and a faulty use would silence it.
             if self.inference.unanswered.is_empty() {

@@ -16,7 +16,7 @@ use pifc_frontend::syntax::{self, Ident, Pattern, PatternArg, PatternKind, TermK
 use super::coverage::Search;
 use super::tree::SCRUTINEE;
 use crate::elaborate::Elaborator;
-use crate::kernel::{Level, Program};
+use crate::kernel::{Level, Program, Value};
 use crate::memory::with_stack;
 use crate::syntax::{Case, ConstructorId, Relevance};
 
@@ -31,16 +31,24 @@ impl Elaborator<'_> {
             fields.extend(declared.filter(|(_, it)| it.binder.relevance == Relevance::Relevant).map(|(at, _)| at));
         }
         fields.sort_unstable();
-        let empty = fields.into_iter().find(|level| {
-            let datatype = search.subjects.get(level).filter(|_| !search.path.contains_key(level));
-            datatype.and_then(|(_, ty)| self.matchable(ty).ok()).is_some_and(|(data, params)| {
-                !self.program[data].constructors.iter().any(|&it| self.eval.is_possible(it, &params))
-            })
-        })?;
         let span = search.span;
-        let scrutinee = syntax::Term::new(span, TermKind::Name(VARIABLE.into()));
-        let body = syntax::Term::new(span, TermKind::Case { scrutinee, branches: Vec::new() });
+        let (empty, body) = fields.into_iter().filter(|level| !search.path.contains_key(level)).find_map(|level| {
+            let field = syntax::Term::new(span, TermKind::Name(VARIABLE.into()));
+            Some((level, syntax::Term::new(span, self.refutation(field, &search.subjects.get(&level)?.1)?)))
+        })?;
         Some(syntax::Branch { pattern: search.pattern(self.program, SCRUTINEE, empty)?, body })
+    }
+
+    /// The term that takes `field` apart, if its type `ty` has no possible constructor.
+    fn refutation(&mut self, field: syntax::Term, ty: &Value) -> Option<TermKind> {
+        match self.matchable(ty) {
+            Ok((data, params)) => {
+                let is_empty = !self.program[data].constructors.iter().any(|&it| self.eval.is_possible(it, &params));
+                is_empty.then(|| TermKind::Case { scrutinee: field, branches: Vec::new() })
+            }
+            Err(Value::Equal(sides)) => self.eval.refute(&sides).clash.map(|_| TermKind::Contra(field)),
+            Err(_) => None,
+        }
     }
 
     /// Has later passes add `rows` to the `case` at `span`, and says whether they will.

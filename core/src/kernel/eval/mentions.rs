@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::readback::under;
-use super::{Elimination, Env, Evaluator, Head, Level, Readback, Value};
+use super::{Elimination, Env, Evaluator, Head, Level, Readback, Solutions, Value};
 use crate::syntax::{Declared, HoleKind, Relevance, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -12,6 +12,7 @@ pub enum Mention {
     /// A definition or a datatype.
     Name(Declared),
     Type,
+    /// One that has no solution yet. The others stand for their solutions.
     Unknown(u32),
 }
 
@@ -37,10 +38,15 @@ impl Evaluator<'_> {
         self.search(value, Reach::Relevant, chosen)
     }
 
+    /// Whether a variable from `level` on occurs anywhere in `value`, even in an annotation.
+    pub fn reaches(&mut self, value: &Value, level: Level) -> bool {
+        self.search(value, Reach::Everywhere, |found| matches!(found, Mention::Variable(other) if other >= level))
+    }
+
     /// Makes a value that [mentions](Self::mentions) no variable from `level` on fit to leave their scope. An
     /// annotation may still name one, and then the annotations are dropped.
     pub(super) fn clear_annotations(&mut self, value: &Value, level: Level) -> Value {
-        if !self.search(value, Reach::Everywhere, |found| matches!(found, Mention::Variable(other) if other >= level)) {
+        if !self.reaches(value, level) {
             return value.clone();
         }
         let bare = Readback::exact(self.program).without_annotations().compact(value, level);
@@ -54,7 +60,7 @@ impl Evaluator<'_> {
             if value.address().is_some_and(|address| !seen.insert(address)) {
                 continue;
             }
-            let mut in_term = |term, env| search_term(term, env, reach, &chosen, &mut pending);
+            let mut in_term = |term, env| search_term((term, env), &self.solutions, reach, &chosen, &mut pending);
             match value {
                 Value::Head(Head::Var(level)) => {
                     found = chosen(Mention::Variable(*level));
@@ -63,7 +69,10 @@ impl Evaluator<'_> {
                 Value::Global(id) | Value::Head(Head::Undefined(id)) => {
                     found = chosen(Mention::Name(Declared::Global(*id)))
                 }
-                Value::Head(Head::Hole(HoleKind::Unknown(id))) => found = chosen(Mention::Unknown(*id)),
+                Value::Head(Head::Hole(HoleKind::Unknown(id))) => match self.solutions.get(id) {
+                    Some(solution) => pending.push(solution),
+                    None => found = chosen(Mention::Unknown(*id)),
+                },
                 Value::Type => found = chosen(Mention::Type),
                 Value::Thunk(thunk) => found = in_term(&thunk.term, &thunk.env),
                 Value::Pi(closure) | Value::Lam(closure) => found = in_term(&closure.term, &closure.env),
@@ -91,9 +100,9 @@ impl Evaluator<'_> {
 
 impl Value {
     /// The values that this one is made of as it stands, each as often as reading it back would meet it.
-    pub(super) fn parts(&self) -> Vec<&Value> {
+    pub(super) fn parts<'v>(&'v self, solutions: &'v Solutions) -> Vec<&'v Value> {
         let mut parts = Vec::new();
-        let mut in_term = |term, env| search_term(term, env, Reach::Everywhere, &|_| false, &mut parts);
+        let mut in_term = |term, env| search_term((term, env), solutions, Reach::Everywhere, &|_| false, &mut parts);
         match self {
             Value::Thunk(thunk) => _ = in_term(&thunk.term, &thunk.env),
             Value::Pi(closure) | Value::Lam(closure) => _ = in_term(&closure.term, &closure.env),
@@ -114,8 +123,8 @@ impl Value {
 
 /// Whether `term` itself names something chosen. The values of its free variables are added to `pending`.
 fn search_term<'v>(
-    term: &Term,
-    env: &'v Env,
+    (term, env): (&Term, &'v Env),
+    solutions: &'v Solutions,
     reach: Reach,
     chosen: &impl Fn(Mention) -> bool,
     pending: &mut Vec<&'v Value>,
@@ -126,6 +135,7 @@ fn search_term<'v>(
             Term::Var(index) if *index >= binders => pending.push(env.get(index - binders)),
             Term::Global(id) if chosen(Mention::Name(Declared::Global(*id))) => return true,
             Term::Data { data, .. } if chosen(Mention::Name(Declared::Data(*data))) => return true,
+            Term::Hole { kind: HoleKind::Unknown(id), .. } if let Some(it) = solutions.get(id) => pending.push(it),
             Term::Hole { kind: HoleKind::Unknown(id), .. } if chosen(Mention::Unknown(*id)) => return true,
             Term::Type if chosen(Mention::Type) => return true,
             Term::App { function, arg, .. } if reach == Reach::Relevant && arg.relevance == Relevance::Irrelevant => {

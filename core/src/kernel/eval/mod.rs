@@ -39,6 +39,7 @@ pub use value::{Closure, Elimination, Env, Head, Level, Value};
 
 use self::budget::Budget;
 use self::conversion::Comparison;
+use self::normal::Uncovering;
 use self::reduce::Frame;
 use self::value::Stuck;
 use crate::Options;
@@ -46,6 +47,7 @@ use crate::kernel::{Numeral, Program};
 use crate::syntax::{ConstructorId, HoleKind};
 
 pub type Learned = crate::kernel::env::Env<(Level, Value)>;
+type Solutions = FxHashMap<u32, Value>;
 
 /// Evaluates for one declaration, within one budget.
 pub struct Evaluator<'p> {
@@ -56,7 +58,7 @@ pub struct Evaluator<'p> {
     /// The same definitions, in the order that they were made.
     learned: Learned,
     /// Those of the elaborator's unknowns. The kernel's own evaluator never has any.
-    solutions: FxHashMap<u32, Value>,
+    solutions: Solutions,
     /// What stuck values compute to under exactly the present definitions. Each is kept alive to reserve its address.
     replayed: FxHashMap<usize, (Rc<Stuck>, Value)>,
     stack: Vec<Frame>,
@@ -68,6 +70,7 @@ pub struct Evaluator<'p> {
     machine_rests_until: u64,
     /// How many more nodes a normal form may have.
     normal_nodes: u64,
+    uncovering: Uncovering,
     /// Whether long work is entered in the program's [`Memo`], because the kernel will ask for it again.
     pub remembers: bool,
     /// How many steps a scrutinee is given to show what a branch learns from it.
@@ -97,7 +100,7 @@ impl<'p> Evaluator<'p> {
             depth: 0,
             definitions: FxHashMap::default(),
             learned: Learned::EMPTY,
-            solutions: FxHashMap::default(),
+            solutions: Solutions::default(),
             replayed: FxHashMap::default(),
             stack: Vec::new(),
             comparisons: Vec::new(),
@@ -105,6 +108,7 @@ impl<'p> Evaluator<'p> {
             patience: options.patience,
             machine_rests_until: 0,
             normal_nodes: u64::MAX,
+            uncovering: Uncovering::default(),
             remembers: false,
             glance: matching::FIRST_GLANCE,
             looked_away: false,
@@ -200,6 +204,12 @@ impl<'p> Evaluator<'p> {
         self.replayed = FxHashMap::default();
     }
 
+    /// Goes to a place with so many variables, where all of this has been learned.
+    pub fn enter(&mut self, depth: Level, learned: &Learned) {
+        self.restore(Mark { depth, learned: 0 });
+        learned.iter().for_each(|(level, value)| self.define(*level, value.clone()));
+    }
+
     pub fn definition(&self, level: Level) -> Option<&Value> {
         self.definitions.get(&level)
     }
@@ -211,6 +221,11 @@ impl<'p> Evaluator<'p> {
 
     pub fn solution(&self, id: u32) -> Option<&Value> {
         self.solutions.get(&id)
+    }
+
+    /// Looks through unknowns that have solutions, and evaluates nothing.
+    pub fn resolved(&self, value: &Value) -> Value {
+        value.resolved(&self.solutions).clone()
     }
 
     pub fn learned(&self) -> &Learned {

@@ -2,8 +2,13 @@
 //!
 //! A recursive function that is stuck has none: each branch of `plus n 1` unfolds into another stuck `case`. Such a
 //! call stays folded, with its arguments normalised.
+//!
+//! A call that gets past one match before it is stuck on another shows that other: `filter p (Cons x xs)` is
+//! `if p x then ...`. That too may go on for ever, as with `merge (Cons x xs) ys`, and then the call stays folded.
 
 use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
 
 use super::conversion::select;
 use super::numbers::Peeled;
@@ -24,6 +29,17 @@ struct Unfolding {
     endless: bool,
 }
 
+/// The stuck matches that calls have uncovered.
+#[derive(Default)]
+pub(super) struct Uncovering {
+    /// Those whose branches are being normalised, outermost first.
+    open: Vec<Rc<Term>>,
+    /// The position in `open` from which the work in hand is to be thrown away.
+    abandoned: Option<usize>,
+    /// Those that have been seen to uncover themselves without end, by address.
+    endless: FxHashMap<usize, Rc<Term>>,
+}
+
 impl Evaluator<'_> {
     /// The normal form of `value`. Parts of it are error holes if the budget runs out.
     pub fn normal_form(&mut self, value: &Value) -> Rc<Term> {
@@ -39,8 +55,7 @@ impl Evaluator<'_> {
 
     /// Whether there is the memory to turn `term` into text. If not, the evaluator halts.
     pub fn can_afford_showing(&mut self, term: &Term) -> bool {
-        let mut nodes = 0;
-        term.walk(|_, _| nodes += 1);
+        let nodes = term.size();
         nodes < FEW_NODES && self.halt().is_none() || self.reserve(nodes * SHOWING_BYTES_PER_NODE)
     }
 
@@ -60,7 +75,8 @@ impl Evaluator<'_> {
     fn normal(&mut self, value: &Value, depth: Level, mut unfolding: Option<&mut Unfolding>) -> Rc<Term> {
         // An attempt at unfolding has a limit of its own, and may be thrown away.
         self.normal_nodes = self.normal_nodes.saturating_sub(unfolding.is_none().into());
-        if !self.step() || self.normal_nodes == 0 || unfolding.as_ref().is_some_and(|unfolding| unfolding.endless) {
+        let is_in_vain = self.uncovering.abandoned.is_some() || unfolding.as_ref().is_some_and(|it| it.endless);
+        if !self.step() || self.normal_nodes == 0 || is_in_vain {
             return Term::error();
         }
         self.nested(|this| {
@@ -115,13 +131,18 @@ impl Evaluator<'_> {
 
     /// Reduces a value whose head form is stuck as far as the call that gets stuck: `mult 1 n` to `plus n (mult 0 n)`.
     pub fn up_to_stuck_call(&mut self, value: &Value) -> Value {
-        let mut value = value.clone();
+        self.reduce_to_stuck(value).0
+    }
+
+    /// The same, and also the last call on the way.
+    fn reduce_to_stuck(&mut self, value: &Value) -> (Value, Option<Value>) {
+        let (mut value, mut call) = (value.clone(), None);
         while self.step()
             && let Some(next) = self.reduce(&value)
         {
-            value = next;
+            call = Some(std::mem::replace(&mut value, next)).filter(is_call).or(call);
         }
-        value
+        (value, call)
     }
 
     /// One reduction at the head, unless that would only uncover a match that is stuck.
@@ -154,7 +175,39 @@ impl Evaluator<'_> {
 
     /// Keeps the outermost call or `case` of a value that unfolds for ever, and normalises inside it.
     fn folded(&mut self, value: &Value, depth: Level) -> Rc<Term> {
-        let value = &self.up_to_stuck_call(value);
+        match self.reduce_to_stuck(value) {
+            (ref stuck @ Value::Thunk(ref thunk), Some(call)) if !is_call(stuck) => {
+                self.uncover(stuck, &thunk.term, depth).unwrap_or_else(|| self.inside(&call, depth))
+            }
+            (stuck, _) => self.inside(&stuck, depth),
+        }
+    }
+
+    /// Normalises inside the match `term` that a call is stuck on, unless that has no end.
+    fn uncover(&mut self, stuck: &Value, term: &Rc<Term>, depth: Level) -> Option<Rc<Term>> {
+        let Uncovering { open, abandoned, endless } = &mut self.uncovering;
+        let (position, nodes, address) = (open.len(), self.normal_nodes, Rc::as_ptr(term).addr());
+        if endless.contains_key(&address) {
+            return None;
+        }
+        if position >= MAX_STUCK_CASES as usize
+            && let Some(first) = open.iter().position(|other| Rc::ptr_eq(other, term))
+        {
+            *abandoned = Some(first);
+            endless.insert(address, term.clone());
+            return Some(Term::error());
+        }
+        open.push(term.clone());
+        let inside = self.inside(stuck, depth);
+        self.uncovering.open.pop();
+        if self.uncovering.abandoned.take_if(|first| *first == position).is_some() {
+            self.normal_nodes = nodes;
+            return None;
+        }
+        Some(inside)
+    }
+
+    fn inside(&mut self, value: &Value, depth: Level) -> Rc<Term> {
         let Value::Thunk(thunk) = value else { return Readback::exact(self.program).value(value, depth) };
         let mut normal = |term: &Rc<Term>, binders| {
             self.normal(&Value::delay(term, &under(&thunk.env, depth, binders)), depth + binders, None)
@@ -174,4 +227,8 @@ impl Evaluator<'_> {
         let function = Readback::exact(self.program).value(&Value::delay(function, &thunk.env), depth);
         args.into_iter().fold(function, |function, arg| Rc::new(Term::App { function, arg, takes_type: false }))
     }
+}
+
+fn is_call(value: &Value) -> bool {
+    matches!(value, Value::Thunk(thunk) if matches!(*thunk.term, Term::App { .. }))
 }

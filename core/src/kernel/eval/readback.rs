@@ -8,13 +8,13 @@ use rustc_hash::FxHashMap;
 use super::conversion::after;
 use super::numbers::Successors;
 use super::strides::MIN_STRIDE;
-use super::{Elimination, Env, Evaluator, Head, Level, Value};
+use super::{Elimination, Env, Evaluator, Head, Level, Solutions, Value};
 use crate::kernel::Program;
 use crate::memory::with_stack;
 use crate::syntax::{Arg, Binder, Branch, Case, Field, HoleKind, Number, Relevance, Term, UBig};
 
-/// How many applications of local lambdas are reduced, at most: even these may never end.
-const MAX_REDUCTIONS: u32 = 1000;
+/// How many applications of local lambdas are reduced, unless there is room for more: even these may never end.
+const MAX_REDUCTIONS: usize = 1000;
 /// A term of up to so many nodes is spelled out, however much of it is repeated.
 const MAX_UNSHARED: usize = 2000;
 /// How many successors a normal form spells out around a variable.
@@ -23,11 +23,12 @@ const MAX_SUCCESSORS: u64 = 1 << 20;
 pub struct Readback<'a> {
     program: &'a Program,
     definitions: Option<&'a FxHashMap<Level, Value>>,
+    solutions: Option<&'a Solutions>,
     /// The variable that `let` has bound to the value at each address.
     names: Option<&'a FxHashMap<usize, Level>>,
     /// How many more nodes are wanted. Each one beyond that is read as an error hole, which prints as an ellipsis.
     room: Option<usize>,
-    reductions: u32,
+    reductions: usize,
     drops_annotations: bool,
     /// Keeps a shared value shared. Each is kept alive to reserve its address.
     shared: FxHashMap<(usize, Level), (Value, Rc<Term>)>,
@@ -46,6 +47,7 @@ impl<'a> Readback<'a> {
         Readback {
             program,
             definitions: None,
+            solutions: None,
             names: None,
             room: None,
             reductions: 0,
@@ -56,7 +58,7 @@ impl<'a> Readback<'a> {
 
     /// Gives a term for people to read, of at most about `room` nodes.
     pub fn brief(program: &'a Program, room: usize) -> Readback<'a> {
-        Readback { room: Some(room), reductions: MAX_REDUCTIONS, ..Readback::exact(program) }
+        Readback { room: Some(room), reductions: MAX_REDUCTIONS.max(room), ..Readback::exact(program) }
     }
 
     /// Gives the term just as it stands, up to about `room` nodes.
@@ -69,6 +71,25 @@ impl<'a> Readback<'a> {
         Readback { definitions: Some(&evaluator.definitions), ..self }
     }
 
+    /// Replaces each unknown by its solution, unless that is a lambda: there would be a redex where it is applied.
+    pub fn with_solutions(self, evaluator: &'a Evaluator) -> Readback<'a> {
+        Readback { solutions: Some(&evaluator.solutions), ..self }
+    }
+
+    /// Whether what has been read took all the room.
+    pub fn is_full(&self) -> bool {
+        self.room == Some(0)
+    }
+
+    fn solution(&self, id: u32) -> Option<&'a Value> {
+        let solutions = self.solutions?;
+        Some(solutions.get(&id)?.resolved(solutions)).filter(|solution| !matches!(solution, Value::Lam(_)))
+    }
+
+    fn name(&self, value: &Value) -> Option<Level> {
+        self.names?.get(&value.address()?).copied()
+    }
+
     pub fn without_annotations(self) -> Readback<'a> {
         Readback { drops_annotations: true, ..self }
     }
@@ -79,8 +100,9 @@ impl<'a> Readback<'a> {
 
     /// Reads `value` back under `depth` binders.
     pub fn value(&mut self, value: &Value, depth: Level) -> Rc<Term> {
+        let value = value.as_unknown().and_then(|id| self.solution(id)).unwrap_or(value);
         let Some(address) = value.address() else { return self.unshared(value, depth) };
-        if let Some(level) = self.names.and_then(|names| names.get(&address)) {
+        if let Some(level) = self.name(value) {
             return Rc::new(Term::Var(depth - level - 1));
         }
         if let Some((_, term)) = self.shared.get(&(address, depth)) {
@@ -94,20 +116,48 @@ impl<'a> Readback<'a> {
     }
 
     /// Like [`Self::value`], but a large term names each of its shared parts with a `let`.
-    pub fn compact(self, value: &Value, depth: Level) -> Rc<Term> {
+    pub fn compact(mut self, value: &Value, depth: Level) -> Rc<Term> {
         let mut small = Readback { room: Some(MAX_UNSHARED), shared: FxHashMap::default(), ..self };
         let term = small.value(value, depth);
-        if small.room != Some(0) {
-            return term;
-        }
-        let parts = shared_parts(value);
-        let names = parts.iter().filter_map(|part| part.address()).zip(depth..).collect();
-        let mut named = Readback { names: Some(&names), ..self };
+        if small.is_full() { self.sharing(value, depth, |_| true) } else { term }
+    }
+
+    /// Like [`Self::value`], with a `let` for each shared part that `may_name` allows.
+    pub fn sharing(&mut self, value: &Value, depth: Level, may_name: impl Fn(&Value) -> bool) -> Rc<Term> {
+        let none = Solutions::default();
+        let mut parts = self.shared_parts(value, self.solutions.unwrap_or(&none));
+        parts.retain(|part| may_name(part));
+        let mut names = self.names.cloned().unwrap_or_default();
+        names.extend(parts.iter().filter_map(|part| part.address()).zip(depth..));
+        let mut named = Readback { names: Some(&names), shared: FxHashMap::default(), ..*self };
         let values: Vec<_> = parts.iter().zip(depth..).map(|(part, depth)| named.unshared(part, depth)).collect();
         let body = named.value(value, depth + parts.len() as Level);
+        self.room = named.room;
         values
             .into_iter()
             .rfold(body, |body, value| Rc::new(Term::Let { name: "shared".into(), value, body, is_fallback: false }))
+    }
+
+    /// The parts with no name that `value` has more than once, each after those that it is made of.
+    fn shared_parts<'v>(&self, value: &'v Value, solutions: &'v Solutions) -> Vec<&'v Value> {
+        let (mut pending, mut finished) = (vec![(value, false)], Vec::new());
+        let mut is_shared = FxHashMap::default();
+        while let Some((value, has_parts_done)) = pending.pop() {
+            let value = value.resolved(solutions);
+            let parts = || value.parts(solutions).into_iter().map(|part| (part, false));
+            match value.address() {
+                None => pending.extend(parts()),
+                Some(_) if self.name(value).is_some() => {}
+                Some(address) if has_parts_done => finished.push((address, value)),
+                Some(address) => {
+                    if !*is_shared.entry(address).and_modify(|is_shared| *is_shared = true).or_insert(false) {
+                        pending.push((value, true));
+                        pending.extend(parts());
+                    }
+                }
+            }
+        }
+        finished.into_iter().filter(|(address, _)| is_shared[address]).map(|(_, value)| value).collect()
     }
 
     /// Like [`Self::value`], but spells the value out even if `let` has named it.
@@ -188,6 +238,11 @@ impl<'a> Readback<'a> {
         if let Term::Var(index) = **term {
             return self.value(env.get(index), depth);
         }
+        if let Term::Hole { kind: HoleKind::Unknown(id), .. } = **term
+            && let Some(solution) = self.solution(id)
+        {
+            return self.value(solution, depth);
+        }
         if !self.take_room() {
             return Term::error();
         }
@@ -222,10 +277,8 @@ impl<'a> Readback<'a> {
             Term::Var(index) => Some(env.get(index).clone()),
             _ => self.reduce(function, env),
         };
-        let is_named =
-            |value: &Value| self.names.zip(value.address()).is_some_and(|(names, at)| names.contains_key(&at));
         match &function {
-            Some(lambda @ Value::Lam(closure)) if !is_named(lambda) => {
+            Some(lambda @ Value::Lam(closure)) if self.name(lambda).is_none() => {
                 Some(closure.apply(Value::delay(&arg.term, env)))
             }
             _ => {
@@ -236,29 +289,10 @@ impl<'a> Readback<'a> {
     }
 
     fn take_room(&mut self) -> bool {
-        let had_room = self.room != Some(0);
+        let had_room = !self.is_full();
         self.room = self.room.map(|room| room.saturating_sub(1));
         had_room
     }
-}
-
-/// The parts of `value` that it has more than once, each after those that it is made of.
-fn shared_parts(value: &Value) -> Vec<&Value> {
-    let (mut pending, mut finished) = (vec![(value, false)], Vec::new());
-    let mut is_shared = FxHashMap::default();
-    while let Some((value, has_parts_done)) = pending.pop() {
-        let Some(address) = value.address() else {
-            pending.extend(value.parts().into_iter().map(|part| (part, false)));
-            continue;
-        };
-        if has_parts_done {
-            finished.push((address, value));
-        } else if !*is_shared.entry(address).and_modify(|is_shared| *is_shared = true).or_insert(false) {
-            pending.push((value, true));
-            pending.extend(value.parts().into_iter().map(|part| (part, false)));
-        }
-    }
-    finished.into_iter().filter(|(address, _)| is_shared[address]).map(|(_, value)| value).collect()
 }
 
 /// Extends `env` with the variables of so many binders.

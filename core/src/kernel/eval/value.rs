@@ -5,6 +5,7 @@ use std::fmt;
 use std::mem::{replace, take};
 use std::rc::Rc;
 
+use super::Solutions;
 use super::numbers::Successors;
 use crate::kernel::Numeral;
 use crate::memory::{self, Counted};
@@ -160,6 +161,23 @@ impl Value {
             value = &stuck.subject;
         }
         false
+    }
+
+    /// The unknown of the elaborator that this value is.
+    pub fn as_unknown(&self) -> Option<u32> {
+        match self {
+            Value::Thunk(thunk) if let Term::Hole { kind: HoleKind::Unknown(id), .. } = *thunk.term => Some(id),
+            Value::Head(Head::Hole(HoleKind::Unknown(id))) => Some(*id),
+            _ => None,
+        }
+    }
+
+    pub(super) fn resolved<'v>(&'v self, solutions: &'v Solutions) -> &'v Value {
+        let mut value = self;
+        while let Some(solution) = value.as_unknown().and_then(|id| solutions.get(&id)) {
+            value = solution;
+        }
+        value
     }
 
     pub fn is_suspended(&self) -> bool {
