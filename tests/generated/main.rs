@@ -2,6 +2,7 @@
 
 mod actions;
 mod big_numbers;
+mod brackets;
 mod differential;
 mod doubtful;
 mod fuzz;

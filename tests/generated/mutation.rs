@@ -7,7 +7,7 @@ use crate::generator::{Features, generate};
 use crate::judge::{FaultKind, Judge, Subject};
 use crate::places::{Places, replace};
 use crate::support::Status;
-use crate::{corpus, count_or, first_seed, shrink};
+use crate::{brackets, corpus, count_or, first_seed, shrink};
 
 const MUTANTS_OF_EACH_PROGRAM: usize = 40;
 
@@ -58,14 +58,23 @@ fn mutate(text: &str, rng: &mut Rng) -> String {
     // A term from nearby is more often in scope.
     let other = &terms[rng.usize(index.saturating_sub(12)..terms.len().min(index + 12))];
     let (term, other_term) = (&text[place.clone()], &text[other.clone()]);
-    match rng.u8(..8) {
+    match rng.u8(..9) {
         0 | 1 => replace(text, place, other_term),
         2 if place.end <= other.start => replace(&replace(text, other, term), place, other_term),
         2 | 3 => replace(text, place, rng.choice(STOCK_TERMS).unwrap()),
         4 => replace(text, place, &format!("Succ ({term})")),
         5 => drop_line(text, rng),
+        6 => drop_brackets(text, rng),
         _ => change_relevance(text, rng),
     }
+}
+
+/// Leaves about half of the irrelevant arguments, binders and fields of one declaration to inference.
+fn drop_brackets(text: &str, rng: &mut Rng) -> String {
+    let mut declarations = brackets::declarations(text);
+    declarations.retain(|(_, brackets)| !brackets.is_empty());
+    let chosen = rng.choice(declarations).map_or(Vec::new(), |(_, brackets)| brackets);
+    chosen.iter().filter(|_| rng.bool()).fold(text.into(), |text, range| brackets::without(&text, range))
 }
 
 /// Takes out a branch, a constructor or a signature.
