@@ -17,7 +17,7 @@ use crate::{count_or, first_seed, shrink};
 
 const PROGRAMS_AT_ONCE: u64 = 20;
 
-/// The words for a solution that the kernel objects to, though the elaborator has made no mistake.
+/// The words for a solution that the kernel objects to. Only arguments that have changed places should cause one.
 const ILL_TYPED_SOLUTION: &str = "what is inferred here is not a well-typed";
 
 #[test]
@@ -141,7 +141,7 @@ fn strip(original: &str, mut order: Option<&mut Rng>, check: impl Fn(&str) -> Fi
         while !trial.is_empty() {
             let text = trial.values().fold(stripped.text.clone(), |text, range| without(&text, range));
             let checked = check(&text);
-            if !checked.is_verdict() || checked.stdout.contains(ILL_TYPED_SOLUTION) {
+            if !checked.is_verdict() || (order.is_none() && checked.stdout.contains(ILL_TYPED_SOLUTION)) {
                 let saved = Path::new(env!("CARGO_TARGET_TMPDIR")).join("Brackets.pi");
                 fs::write(&saved, text).unwrap();
                 panic!("the kernel objects to {}: {checked}", saved.display());

@@ -188,8 +188,11 @@ impl<'a> Elaborator<'a> {
     fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let (context, env, mark, lessons) =
             (self.context.clone(), self.env.clone(), self.eval.mark(), self.lessons.len());
-        let unknowns = self.unknowns_made();
+        let (unknowns, learned) = (self.unknowns_made(), self.eval.learned().len());
         let result = work(self);
+        if self.is_draft() {
+            self.conclude_patterns(context.locals.len(), learned);
+        }
         for alias in self.context.aliases.since(context.aliases.len()) {
             self.visible.get_mut(&alias.name).and_then(Vec::pop);
         }

@@ -20,10 +20,18 @@ impl Elaborator<'_> {
     ///
     /// It stands for `(\[x] [y] q b. subst b by q : [x : A] -> [y : A] -> x = y -> P y -> P x) [l] [r] p a`.
     pub(super) fn check_rewrite(&mut self, span: Span, [proof, body]: [&syntax::Term; 2], goal: &Value) -> Rc<Term> {
+        if let Some(pi) = self.binder_to_supply(span, goal) {
+            return self.supply_binder(span, &pi, |this, goal| this.check_rewrite(span, [proof, body], goal));
+        }
         let Some((core, sides)) = self.infer_proof("rewrite", proof) else { return self.salvage([body]).0 };
         let (left, right) = (sides.get(1), sides.get(0));
         if self.is_draft() {
             self.find_instance(left, goal);
+            if self.has_unknowns(left) && self.irrelevant_function(goal).is_some() {
+                // The instance may mention the variables that the goal binds.
+                self.ask_for_binders(span);
+                return self.check_rewrite(span, [proof, body], goal);
+            }
             let ty = self.common_type(&[left, right]);
             if let Some(motive) = self.motive(left, &ty, goal) {
                 let claim = pi("_", Relevance::Relevant, Term::apply(var(3), var(1)), Term::apply(var(4), var(3)));

@@ -97,7 +97,9 @@ impl Elaborator<'_> {
             if self.needs_instance(&ty, expected) {
                 ty = arguments.infer(self, ty, span, Slot::After);
             }
-            self.unify(&ty, expected);
+            if !self.needs_binder(&ty, expected) {
+                self.unify(&ty, expected);
+            }
         }
         arguments.catch_up(self);
         let apply = |function, arg| Rc::new(Term::App { function, arg, takes_type: false });

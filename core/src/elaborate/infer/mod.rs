@@ -23,6 +23,7 @@ mod types;
 mod unify;
 mod unknowns;
 
+use std::cmp::Ordering;
 use std::rc::Rc;
 
 use pifc_frontend::{Diagnostic, Span, syntax};
@@ -312,14 +313,11 @@ impl Elaborator<'_> {
     /// a ⇐ A
     /// ```
     ///
-    /// It is for where no checking rule applies. If just one of the two types is an irrelevant function, the arguments
-    /// or the binders that make up the difference are put in.
+    /// It is for where no checking rule applies. If the two types start with different irrelevant parameters, the
+    /// arguments or the binders that make up the difference are put in.
     pub(super) fn switch_mode(&mut self, term: &syntax::Term, expected: &Value) -> Rc<Term> {
         let is_first = self.inference.pass == Pass::First;
-        if !is_first
-            && self.inference.answers.abstracted.contains(&term.span)
-            && let Some(pi) = self.irrelevant_function(expected)
-        {
+        if let Some(pi) = self.binder_to_supply(term.span, expected) {
             return self.supply_binder(term.span, &pi, |this, codomain| this.check(term, codomain));
         }
         let (mut core, mut found) = match *term.kind {
@@ -329,7 +327,7 @@ impl Elaborator<'_> {
         if !is_first && self.needs_instance(&found, expected) {
             (core, found) = self.instantiate(term.span, (core, found));
         } else if self.is_draft() && self.needs_binder(&found, expected) {
-            self.inference.answers.abstracted.insert(term.span);
+            self.ask_for_binders(term.span);
             return self.switch_mode(term, expected);
         }
         if self.convert(&found, expected) {
@@ -343,20 +341,49 @@ impl Elaborator<'_> {
         Term::error()
     }
 
+    /// In a draft, has the term at `span` checked under the irrelevant binders of its type from now on.
+    pub(super) fn ask_for_binders(&mut self, span: Span) {
+        self.inference.answers.abstracted.insert(span);
+    }
+
+    pub(super) fn binder_to_supply(&mut self, span: Span, expected: &Value) -> Option<Rc<Closure>> {
+        self.inference.answers.abstracted.contains(&span).then(|| self.irrelevant_function(expected))?
+    }
+
     fn needs_instance(&mut self, found: &Value, expected: &Value) -> bool {
         self.irrelevant_function(found).is_some()
             && self.head_form(expected).is_some_and(|head| !head.is_error())
             && self.irrelevant_function(expected).is_none()
+            // A polymorphic type that has a name, as that of Church numerals does, is a solution like any other.
+            && (matches!(self.eval.resolved(found), Value::Pi(_)) || !self.is_unknown(expected))
     }
 
     fn needs_binder(&mut self, found: &Value, expected: &Value) -> bool {
         if self.irrelevant_function(expected).is_none() {
             return false;
         }
-        match self.irrelevant_function(found) {
-            Some(_) => !self.has_unknowns(found) && !self.has_unknowns(expected) && !self.eval.equal(found, expected),
-            None => self.head_form(found).is_some_and(|head| !head.is_error()) && !self.is_unknown(found),
+        let ((has, has_no_more), (wants, wants_no_more)) =
+            (self.leading_binders(found), self.leading_binders(expected));
+        match has.cmp(&wants) {
+            Ordering::Less => has_no_more,
+            Ordering::Greater => wants_no_more,
+            Ordering::Equal => {
+                !self.has_unknowns(found) && !self.has_unknowns(expected) && !self.eval.equal(found, expected)
+            }
         }
+    }
+
+    /// How many irrelevant parameters `ty` starts with, and whether what follows is known.
+    fn leading_binders(&mut self, ty: &Value) -> (u32, bool) {
+        let (mark, mut ty, mut count) = (self.eval.mark(), ty.clone(), 0);
+        while count < syntax::MAX_NESTING
+            && let Some(pi) = self.irrelevant_function(&ty)
+        {
+            (ty, count) = (pi.apply(self.eval.fresh()), count + 1);
+        }
+        let is_known = self.head_form(&ty).is_some_and(|head| !head.is_error()) && !self.is_unknown(&ty);
+        self.eval.restore(mark);
+        (count, is_known)
     }
 
     pub(super) fn irrelevant_function(&mut self, ty: &Value) -> Option<Rc<Closure>> {

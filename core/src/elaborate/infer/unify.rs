@@ -2,11 +2,12 @@
 //!
 //! It only looks for solutions. An equation that cannot hold is dropped, and the final pass reports it.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use super::unknowns::{Hindrance, UnknownId, blocker};
 use crate::elaborate::Elaborator;
-use crate::kernel::{Elimination, Head, Level, Value};
+use crate::kernel::{Elimination, Head, Level, Mention, Value};
 use crate::memory::with_stack;
 use crate::show::Local;
 use crate::syntax::{Relevance, Term};
@@ -18,6 +19,8 @@ const FUEL: u32 = 5000;
 pub struct Equation {
     sides: [Value; 2],
     blockers: [Option<UnknownId>; 2],
+    /// Whether it could be solved as it is, by deciding that an unknown does not depend on a variable.
+    is_pattern: bool,
     /// How many variables there were, and how many of them a branch had defined.
     pub depth: Level,
     pub learned: u32,
@@ -59,6 +62,18 @@ impl Elaborator<'_> {
         }
     }
 
+    /// Precedes the return to so many variables and things learned. The patterns that have waited since then are
+    /// solved, while they still can be.
+    pub(in crate::elaborate) fn conclude_patterns(&mut self, depth: Level, learned: u32) {
+        let is_due = |it: &Equation| it.is_pattern && (it.depth > depth || it.learned > learned);
+        while let Some(position) = self.inference.unknowns.postponed.iter().rposition(is_due) {
+            let [a, b] = self.inference.unknowns.postponed.remove(position).sides;
+            let was_concluding = std::mem::replace(&mut self.inference.unknowns.is_concluding, true);
+            self.unify(&a, &b);
+            self.inference.unknowns.is_concluding = was_concluding;
+        }
+    }
+
     pub(super) fn equate(&mut self, a: &Value, b: &Value) {
         let (a, b) = (self.eval.resolved(a), self.eval.resolved(b));
         if a.is(&b) || !self.burn_fuel() {
@@ -80,15 +95,17 @@ impl Elaborator<'_> {
             _ if x.is_error() || y.is_error() => {}
             _ if x.as_unknown().is_some() => self.equate(&x, if y.as_unknown().is_some() { &y } else { &b }),
             _ if y.as_unknown().is_some() => self.equate(&a, &y),
-            _ if let Some((id, spine)) = self.as_pattern(&x) => self.solve_pattern(id, &spine, &b, &y),
-            _ if let Some((id, spine)) = self.as_pattern(&y) => self.solve_pattern(id, &spine, &a, &x),
+            _ if let Some((id, spine)) = self.as_pattern(&x) => self.solve_pattern(id, &spine, [&a, &b], &y),
+            _ if let Some((id, spine)) = self.as_pattern(&y) => self.solve_pattern(id, &spine, [&b, &a], &x),
             _ if blocker(&x).is_some() && blocker(&x) == blocker(&y) && self.is_same(&a, &b) => {}
             _ if blocker(&x).or(blocker(&y)).is_some() => {
                 self.postpone([a.clone(), b.clone()], [blocker(&x), blocker(&y)]);
                 self.relate_sides(&x, &b);
                 self.relate_sides(&y, &a);
             }
-            (Value::Pi(f), Value::Pi(g)) | (Value::Lam(f), Value::Lam(g)) => {
+            (Value::Pi(f), Value::Pi(g)) | (Value::Lam(f), Value::Lam(g))
+                if f.binder().relevance == g.binder().relevance =>
+            {
                 let ty = if matches!(x, Value::Pi(_)) {
                     self.equate(&f.domain(), &g.domain());
                     f.domain()
@@ -149,7 +166,7 @@ impl Elaborator<'_> {
     }
 
     /// Solves `?F x ≡ P x` with `P`. Equality has no eta, so `\x. P x` would not do where `P` itself turns up.
-    fn solve_pattern(&mut self, id: UnknownId, spine: &[(Relevance, Level)], value: &Value, head: &Value) {
+    fn solve_pattern(&mut self, id: UnknownId, spine: &[(Relevance, Level)], [call, value]: [&Value; 2], head: &Value) {
         let mut function = Some(head);
         for &(relevance, level) in spine.iter().rev() {
             function = match function {
@@ -160,12 +177,28 @@ impl Elaborator<'_> {
             };
         }
         let scope = self.unknown(id).scope.depth;
+        if let Some(inner) = self.inner_unknown(value, spine).filter(|_| !self.inference.unknowns.is_concluding) {
+            return self.add_equation([call.clone(), value.clone()], [Some(id), Some(inner)], true);
+        }
         match function
             .filter(|function| !function.is_stuck_match() && !self.eval.mentions(function, |level| level >= scope))
         {
             Some(function) => self.solve(id, &[], function),
             None => self.solve(id, spine, value),
         }
+    }
+
+    /// An unknown in `value` that may yet come to mention a variable of `spine`. Solving a pattern would forbid that.
+    fn inner_unknown(&mut self, value: &Value, spine: &[(Relevance, Level)]) -> Option<UnknownId> {
+        let (all, found) = (&self.inference.unknowns.all, Cell::new(None));
+        let is_inner = |id| spine.iter().any(|&(_, level)| level < all[id as usize].scope.depth);
+        self.eval.depends_on(value, |mention| {
+            if let Mention::Unknown(id) = mention {
+                found.set(is_inner(id).then_some(id));
+            }
+            found.get().is_some()
+        });
+        found.get()
     }
 
     /// An equation that has to wait still tells a type: `?f x ≡ Succ k` does that of the result of `?f`.
@@ -182,7 +215,11 @@ impl Elaborator<'_> {
             let [a, b] = sides.clone();
             self.hinder(id, Hindrance::Stuck(a, b));
         }
+        self.add_equation(sides, blockers, false);
+    }
+
+    fn add_equation(&mut self, sides: [Value; 2], blockers: [Option<UnknownId>; 2], is_pattern: bool) {
         let (depth, learned) = (self.eval.depth, self.eval.learned().len());
-        self.inference.unknowns.postponed.push(Equation { sides, blockers, depth, learned });
+        self.inference.unknowns.postponed.push(Equation { sides, blockers, is_pattern, depth, learned });
     }
 }

@@ -27,6 +27,8 @@ pub struct Unknowns {
     pub postponed: Vec<Equation>,
     /// How many more pairs of values the equation in hand may compare.
     pub fuel: u32,
+    /// Whether it is too late for a pattern to wait.
+    pub is_concluding: bool,
     /// The terms that hold no unknown. Each is kept alive to reserve its address.
     settled: FxHashMap<usize, Rc<Term>>,
 }
