@@ -38,6 +38,7 @@ const SKIP_PROOFS: Pass = Pass { name: "skip proofs", run: proofs::skip_proofs }
 const STUDY_ARITHMETIC: Pass = Pass { name: "study arithmetic", run: arithmetic::study_arithmetic };
 const DROP_USELESS: Pass = Pass { name: "drop useless values", run: useless::drop_useless };
 const DROP_PARAMETERS: Pass = Pass { name: "drop parameters", run: parameters::drop_parameters };
+const UNROLL_RECURSION: Pass = Pass { name: "unroll recursion", run: unroll::unroll_recursion };
 const SINK_BINDINGS: Pass = Pass { name: "sink bindings", run: sink::sink_bindings };
 
 /// What `-O1` runs. Most passes only make an opening, which the simplifier then takes.
@@ -69,7 +70,9 @@ pub const ALL_PASSES: &[Pass] = &[
     DROP_USELESS,
     DROP_PARAMETERS,
     SIMPLIFY,
-    Pass { name: "unroll recursion", run: unroll::unroll_recursion },
+    UNROLL_RECURSION,
+    SIMPLIFY,
+    UNROLL_RECURSION,
     SIMPLIFY,
     SINK_BINDINGS,
     // Where a thunk remains, try to do without it.

@@ -72,8 +72,13 @@ impl Simplifier<'_> {
         let contexts = self.distribute(context, case.branches.iter().map(|branch| &branch.body));
         let scrutinised = if let Tail::Return(Atom::Var(var)) = scrutinee { Some(var) } else { None };
         let outside = scrutinised.map(|var| (var, replace(&mut self.locals[var], Meaning::Alias(case.binder.into()))));
+        let is_finite = matches!(scrutinee, Tail::Total(_)) || scrutinised.is_some_and(|var| self.is_finite[var]);
+        self.is_finite[case.binder] = is_finite;
         for (branch, context) in case.branches.iter_mut().zip(contexts) {
             self.forget(&branch.fields);
+            if let (true, Pattern::Succ, &[rest]) = (is_finite, branch.pattern, &branch.fields[..]) {
+                (self.locals[rest], self.is_finite[rest]) = (Meaning::Evaluated, true);
+            }
             self.locals[case.binder] = match (branch.pattern, branch.constant()) {
                 (_, Some(constant)) => Meaning::Alias(constant),
                 (Pattern::Constructor(constructor), _) => {

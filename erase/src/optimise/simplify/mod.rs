@@ -56,6 +56,8 @@ pub struct Simplifier<'a> {
     occurrences: Occurrences,
     locals: SecondaryMap<Var, Meaning>,
     globals: SecondaryMap<Global, Meaning>,
+    /// The variables that are known to be finite numbers, and so need not be added up again.
+    is_finite: SecondaryMap<Var, bool>,
     /// The bindings of the expressions that are being built, the innermost last.
     bindings: Vec<Binding>,
     /// The size that the expression may reach, and how much of that is left in this walk.
@@ -72,6 +74,7 @@ impl<'a> Simplifier<'a> {
             occurrences: Occurrences::default(),
             locals: SecondaryMap::new(),
             globals: SecondaryMap::new(),
+            is_finite: SecondaryMap::new(),
             bindings: Vec::new(),
             largest: 0,
             room: 0,
@@ -150,6 +153,8 @@ impl<'a> Simplifier<'a> {
                 [Atom::Number(sum), Atom::Number(number)] if sum + number < NUMERAL_LIMIT => {
                     self.enter(Atom::Number(sum + number), context)
                 }
+                [sum, Atom::ZERO] => self.enter(sum, context),
+                [Atom::ZERO, number] if self.is_finite(number) => self.enter(number, context),
                 operands => self.residual(Tail::Total(operands), context),
             },
             Tail::Case(mut case) => {
@@ -211,7 +216,10 @@ impl<'a> Simplifier<'a> {
         }
         self.forget(&attempt.results);
         if let Attempt::Compute(..) | Attempt::Finite | Attempt::Complete(_) = attempt.attempt {
-            attempt.results.iter().for_each(|&result| self.locals[result] = Meaning::Evaluated);
+            let is_number = !matches!(attempt.attempt, Attempt::Compute(op, _) if op.is_comparison());
+            for &result in &attempt.results {
+                (self.locals[result], self.is_finite[result]) = (Meaning::Evaluated, is_number);
+            }
         }
         let mut contexts = self.distribute(context, [&attempt.success, &attempt.failure].into_iter());
         let failure = self.block(attempt.failure, contexts.pop().unwrap_or_default());
@@ -298,7 +306,11 @@ impl<'a> Simplifier<'a> {
 
     /// Clears what an earlier walk left in the table.
     fn forget(&mut self, vars: &[Var]) {
-        vars.iter().for_each(|&var| self.locals[var] = Meaning::Unknown);
+        vars.iter().for_each(|&var| (self.locals[var], self.is_finite[var]) = (Meaning::Unknown, false));
+    }
+
+    fn is_finite(&self, atom: Atom) -> bool {
+        atom.as_var().is_some_and(|var| self.is_finite[var])
     }
 
     /// Turns output back into input, with variables of its own.
