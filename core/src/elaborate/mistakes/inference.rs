@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use pifc_frontend::{Diagnostic, Kind, Span, syntax};
 
+use super::Lesson;
 use crate::elaborate::Elaborator;
 use crate::elaborate::infer::{Gap, Slot};
 use crate::kernel::{Closure, Level, Value};
@@ -151,6 +152,8 @@ impl Elaborator<'_> {
             Diagnostic::error(span, format!("`{keyword}` finds no `{written}` in the goal")).with_help(help)
         };
         error.notes.extend((wanted != written).then(|| format!("that computes to `{wanted}`")));
-        self.report_type_error(error.with_note(format!("goal: {normal}")));
+        let equations = self.lessons.iter().filter_map(Lesson::equation);
+        let premises: Vec<_> = equations.chain([target.clone(), goal.clone()]).collect();
+        self.report_about(&premises, error.with_note(format!("goal: {normal}")));
     }
 }
