@@ -107,6 +107,18 @@ main = \\n. add 0 (keep (atMost 10) (take [Nat] n (products (from 0) (map [Nat] 
 }
 
 #[test]
+fn a_list_comprehension_builds_only_its_results() {
+    let program = "
+join : List Nat -> List Nat -> List Nat
+join = \\xs ys. case xs of { Nil -> ys; Cons x rest -> Cons x (join rest ys) }
+bind : List Nat -> (Nat -> List Nat) -> List Nat
+bind = \\xs f. case xs of { Nil -> Nil; Cons x rest -> join (f x) (bind rest f) }
+main : Nat -> Nat
+main = \\n. length [Nat] (bind (take [Nat] n (from 0)) (\\x. if atMost 10 x then Cons x Nil else Nil))";
+    assert!(allocation(program, "1000", "990") < NEXT_TO_NOTHING);
+}
+
+#[test]
 fn a_comparison_of_sizes_needs_both_trees() {
     let sandbox = Sandbox::with_base();
     let program = "import Base

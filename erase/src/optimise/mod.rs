@@ -35,6 +35,7 @@ const LIFT_LAMBDAS: Pass = Pass { name: "lift lambdas", run: lift::lift_lambdas 
 const COUNT_OFFSETS: Pass = Pass { name: "count offsets", run: offsets::count_offsets };
 const REPLACE_IDENTITIES: Pass = Pass { name: "replace identities", run: identities::replace_identities };
 const SKIP_PROOFS: Pass = Pass { name: "skip proofs", run: proofs::skip_proofs };
+const FUSE_RECURSIONS: Pass = Pass { name: "fuse recursions", run: fuse::fuse_recursions };
 const STUDY_ARITHMETIC: Pass = Pass { name: "study arithmetic", run: arithmetic::study_arithmetic };
 const DROP_USELESS: Pass = Pass { name: "drop useless values", run: useless::drop_useless };
 const DROP_PARAMETERS: Pass = Pass { name: "drop parameters", run: parameters::drop_parameters };
@@ -57,7 +58,9 @@ pub const ALL_PASSES: &[Pass] = &[
     LIFT_LAMBDAS,
     SIMPLIFY,
     SKIP_PROOFS,
-    Pass { name: "fuse recursions", run: fuse::fuse_recursions },
+    FUSE_RECURSIONS,
+    SIMPLIFY,
+    FUSE_RECURSIONS,
     // Take the laziness out of those loops, and put their numbers in machine words.
     STUDY_ARITHMETIC,
     DROP_USELESS,

@@ -194,7 +194,7 @@ fn test_for_zero_first(
         };
         if let Atom::Number(1..) = args[position] {
             *callee = otherwise;
-        } else if thunks.contains(&args[1 - position]) {
+        } else if args[0] != args[1] && thunks.contains(&args[1 - position]) {
             let call = Tail::Apply(Atom::Global(otherwise), args.clone());
             let branches = vec![Branch::plain(Pattern::Zero, answer), Branch::plain(Pattern::Any, call)];
             expr.tail = Tail::case(args[position], program.variables.fresh(), branches);

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::context::{Context, Frame};
 use super::specialise::Template;
+use super::structural::{Structural, is_written_out};
 use super::{Meaning, Simplifier, compute};
 use crate::ir::{Arithmetic, Atom, Binding, Expr, Lambda, Pattern, Tail};
 
@@ -28,6 +29,7 @@ pub struct Function {
     /// Then its first copy takes the place of the original, and so adds nothing to the program.
     is_used_once: Cell<bool>,
     pub template: Option<Template>,
+    pub structural: Option<Structural>,
     pub arithmetic: Option<Arithmetic>,
     pub is_recognised: bool,
 }
@@ -132,18 +134,20 @@ impl Simplifier<'_> {
 
     /// What to put in place of a call, if anything is worth it.
     fn choose_source<'f>(&mut self, function: &'f Function, args: &[Atom], context: &Context) -> Option<&'f Expr> {
-        let (source, size) = match (&function.source, &function.template) {
-            (Some(source), _) => {
+        let unfolded = function.structural.as_ref().filter(|it| self.is_written_out(args[it.position]));
+        let (source, size) = match (&function.source, unfolded, &function.template) {
+            (Some(source), ..) => {
                 let is_matched = matches!(context.top(), Some(Frame::Case { case, .. })
                     if case.branches.iter().any(|branch| branch.pattern != Pattern::Any));
                 let has_gain = is_matched || args.len() > function.arity || args.iter().any(|&arg| self.is_known(arg));
                 (function.is_always_inlined || has_gain).then_some((source, function.size))?
             }
-            (None, Some(template)) => {
+            (None, Some(structural), _) => (&structural.source, structural.size),
+            (None, None, Some(template)) => {
                 let has_gain = template.called.iter().any(|&position| self.is_function(args[position]));
                 has_gain.then_some((&template.source, template.size))?
             }
-            (None, None) => return None,
+            (None, None, None) => return None,
         };
         if function.is_used_once.take() {
             self.largest += size;
@@ -160,6 +164,13 @@ impl Simplifier<'_> {
             Meaning::Construct(..) | Meaning::Function(_) => true,
             Meaning::Waiting(value) => value.tail.is_value(),
             _ => matches!(self.resolve(atom), Atom::Number(_) | Atom::Constant(_)),
+        }
+    }
+
+    fn is_written_out(&self, atom: Atom) -> bool {
+        match self.meaning(self.resolve(atom)) {
+            Meaning::Waiting(value) => is_written_out(value),
+            _ => matches!(self.resolve(atom), Atom::Constant(_)),
         }
     }
 

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::calls::Function;
 use super::specialise::Template;
+use super::structural::Structural;
 use super::{Meaning, Simplifier};
 use crate::ir::{Atom, Binding, Component, Definition, Expr, Global, Program, Tail};
 
@@ -36,11 +37,11 @@ pub fn simplify(program: &mut Program) {
         if let [global] = members[..]
             && is_recursive
             && !definitions[global].is_recognised()
-            && let Some(template) = Template::new(global, &definitions[global].body, simplifier.variables)
             && let Meaning::Function(function) = &mut simplifier.globals[global]
             && let Some(function) = Rc::get_mut(function)
         {
-            function.template = Some(template);
+            function.template = Template::new(global, &definitions[global].body, simplifier.variables);
+            function.structural = Structural::new(global, &definitions[global].body);
         }
     }
 }

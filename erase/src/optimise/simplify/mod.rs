@@ -16,6 +16,7 @@ mod cases;
 mod context;
 mod definitions;
 mod specialise;
+mod structural;
 
 use std::mem::take;
 use std::rc::Rc;
