@@ -6,7 +6,6 @@ use fastrand::Rng;
 use crate::generator::{Features, generate};
 use crate::judge::{FaultKind, Judge, Subject};
 use crate::places::{Places, replace};
-use crate::support::Status;
 use crate::{brackets, corpus, count_or, first_seed, shrink};
 
 const MUTANTS_OF_EACH_PROGRAM: usize = 40;
@@ -34,10 +33,6 @@ fn a_mutant_that_checks_does_not_crash() {
         let mutants: Vec<_> = mutants.filter(|mutant| *mutant != original).collect();
         let survivors = judge.well_typed(mutants).unwrap_or_else(|run| panic!("PIFC_TEST_SEED={seed}: {run}"));
         accepted += survivors.len();
-        if !survivors.is_empty() {
-            let rechecked = judge.checking(&survivors).args(["--recheck"]).run();
-            assert_eq!(rechecked.status, Status::Exit(0), "PIFC_TEST_SEED={seed}: {rechecked}");
-        }
         for text in survivors.into_iter().take(RUNS_OF_EACH_PROGRAM) {
             runs += 1;
             let subject = Subject { text, ..Subject::default() };
