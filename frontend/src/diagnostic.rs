@@ -58,6 +58,13 @@ pub enum Fix {
     /// Puts parentheses around the products in `A * B -> C * D`. That stands in the declaration at fault, or else in the
     /// signature of this name.
     GroupProducts(Option<Span>),
+    /// Writes `List A -> B` for each `[A] -> B` in the signature of this name.
+    ListTypes {
+        signature: Span,
+        needs_import: bool,
+    },
+    /// Takes the square brackets from the variable that is bound here, and from its parameter or its field.
+    MakeRelevant(Span),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -217,12 +217,12 @@ impl Elaborator<'_> {
             (function, ty) = self.infer_arguments((function, head), arg.span.start, gap, &mut callee.inferred);
             head = self.eval.whnf(ty.clone());
         }
-        let (before, span) = (self.findings.diagnostics.len(), arg.term.span);
+        let before = self.findings.diagnostics.len();
         match head {
             Value::Pi(pi) if pi.binder().relevance == arg.relevance => {
                 let domain = pi.domain();
                 let arg = self.check_argument(arg.relevance, &arg.term, &domain);
-                self.explain_inferred(before, span, &callee.inferred);
+                self.explain_inferred(before, (&function, &callee.ty), args, &callee.inferred);
                 let result = pi.apply(self.value(&arg.term));
                 (Rc::new(Term::App { function, arg, takes_type: matches!(domain, Value::Type) }), result)
             }

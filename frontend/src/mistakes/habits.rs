@@ -12,7 +12,7 @@ const NO_CLASSES: &str = "there are no type classes; pass the operations as argu
 const NO_DO: &str = "there is no `do` and no `>>=`; pass each result on to a lambda, as in `bind action (\\x. rest)`";
 const TWO_VALUES: &str = "to match two values, pair them: `case (a, b) of`, with patterns such as `(Zero, _)`";
 const ONLY_CASE: &str = "only a `case` takes a pattern: name the value, and then write `case x of`";
-const CASE: &str = "write `case a of`, then one `pattern -> body` on each line";
+pub const CASE: &str = "write `case a of`, then one `pattern -> body` on each line";
 const IMPORT: &str = "an import names one whole module, as in `import Nat`";
 const DATATYPE: &str = "a datatype starts `data T (A : Type) : Type where`, with indices among its parameters; \
                         its constructors follow, one on each line";

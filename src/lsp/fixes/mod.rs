@@ -2,9 +2,10 @@
 
 mod branches;
 mod products;
+mod relevance;
 
 use gen_lsp_types::{CodeAction, Range};
-use pifc_frontend::syntax::{Pattern, PatternKind, TermKind};
+use pifc_frontend::syntax::{PatternKind, TermKind};
 use pifc_frontend::{Fix, SourceMap, Span, parse_module};
 
 use super::actions::{self, FIX};
@@ -62,6 +63,12 @@ impl Editor<'_> {
             Fix::GroupProducts(signature) => {
                 ("Put each product in parentheses".into(), self.group_products(*signature)?)
             }
+            Fix::ListTypes { signature, needs_import } => {
+                ("Write `List` for the brackets".into(), self.list_types(*signature, *needs_import)?)
+            }
+            Fix::MakeRelevant(variable) => {
+                (format!("Make `{}` relevant", self.view.sources().snippet(*variable)), self.make_relevant(*variable)?)
+            }
             Fix::RemoveBrackets(span) => ("Remove the brackets".into(), self.remove_brackets(*span)?),
             Fix::Import(module) => (format!("Add `import {module}`"), vec![self.import(module)]),
             Fix::AddBranches(patterns) => ("Add the missing branches".into(), vec![self.add_branches(patterns)?]),
@@ -100,23 +107,12 @@ impl Editor<'_> {
 
     /// Whether the term or the pattern at `span` is an argument, with no brackets of its own.
     fn is_bare_argument(&self, span: Span) -> bool {
-        let mut patterns: Vec<&Pattern> = Vec::new();
-        for term in self.view.declaration_at(span.start).into_iter().flat_map(|decl| decl.subterms()) {
-            match &*term.kind {
-                TermKind::Apply { args, .. } if args.iter().any(|arg| arg.span == span) => return true,
-                TermKind::Case { branches, .. } => patterns.extend(branches.iter().map(|branch| &branch.pattern)),
-                _ => {}
-            }
-        }
-        while let Some(pattern) = patterns.pop() {
-            match &*pattern.kind {
-                PatternKind::Name { args, .. } if args.iter().any(|arg| arg.span == span) => return true,
-                PatternKind::Name { args, .. } => patterns.extend(args.iter().map(|arg| &arg.pattern)),
-                PatternKind::Pair(first, second) => patterns.extend([first, second]),
-                _ => {}
-            }
-        }
-        false
+        let Some(decl) = self.view.declaration_at(span.start) else { return false };
+        decl.subterms()
+            .any(|it| matches!(&*it.kind, TermKind::Apply { args, .. } if args.iter().any(|arg| arg.span == span)))
+            || relevance::patterns(decl).any(
+                |it| matches!(&*it.kind, PatternKind::Name { args, .. } if args.iter().any(|arg| arg.span == span)),
+            )
     }
 
     /// They become parentheses, unless they hold one word.

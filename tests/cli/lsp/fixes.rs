@@ -248,6 +248,102 @@ fn the_syntax_of_other_languages_is_translated() {
 }
 
 #[test]
+fn a_datatype_with_bars_gets_a_line_for_each_constructor() {
+    fixes(
+        "import Nat\nimport List\n",
+        &[
+            ("data T ‸= A | B\nx = B", "data T : Type where\n  A\n  B\nx = B"),
+            ("data T : Type ‸= A | B of Nat", "data T : Type where\n  A\n  B of (Nat)"),
+            (
+                "data T ‸a b = A [a] () | B b (T a b) deriving (Eq, Show)",
+                "data T (a : Type) (b : Type) : Type where\n  A of (List a) (Unit)\n  B of (b) (T a b)",
+            ),
+            (
+                "data T (X : Type)\n  ‸= A X -- one\n  | B -- none\n  deriving Eq",
+                "data T (X : Type) : Type where\n  A of (X) -- one\n  B -- none",
+            ),
+            ("newtype ‸T = A Nat", "data T : Type where\n  A of (Nat)"),
+        ],
+    );
+}
+
+#[test]
+fn a_match_becomes_a_case() {
+    fixes(
+        &format!("{HEADER}f : Nat -> Nat\nf = \\n. "),
+        &[
+            ("match n with\n  ‸| Zero -> 0\n  | Succ k -> k", "case n of\n    Zero -> 0\n    Succ k -> k"),
+            ("match n with\n  ‸| 0 => 0\n  | k => k\n  end", "case n of\n    0 -> 0\n    k -> k"),
+            ("match pred n with ‸| 0 => 0 | k => k", "case pred n of 0 -> 0 ; k -> k"),
+            ("match n with\n  0 ‸=> 0\n  k => k", "case n of\n  0 -> 0\n  k -> k"),
+            ("‸match n with\n  Zero -> 0\n  Succ k -> k", "case n of\n  Zero -> 0\n  Succ k -> k"),
+            (
+                "match n with\n  ‸| 0 => match n with\n    | _ => 1\n  | k => k",
+                "case n of\n    0 -> case n of\n      _ -> 1\n    k -> k",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn brackets_in_a_signature_become_lists() {
+    fixes(
+        "import Nat\n",
+        &[
+            ("f : [Nat] -> Nat\nf = ‸\\xs. 0", "import List\nf : List Nat -> Nat\nf = \\xs. 0"),
+            (
+                "import List\nf : [A : Type] -> [A] -> A -> [List A] -> Nat\nf = \\xs ‸x ys. length ys",
+                "import List\nf : [A : Type] -> List A -> A -> List (List A) -> Nat\nf = \\xs x ys. length ys",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn a_variable_is_made_relevant_where_it_is_declared_too() {
+    fixes(
+        HEADER,
+        &[
+            (
+                "f : [A : Type] -> A -> [m : Nat] -> Vec A m -> Nat\nf = \\x. \\[n] v. ‸n",
+                "f : [A : Type] -> A -> (m : Nat) -> Vec A m -> Nat\nf = \\x. \\n v. n",
+            ),
+            ("f : [Nat] -> Nat\nf = \\[n : Nat]. ‸n", "f : Nat -> Nat\nf = \\(n : Nat). n"),
+            (
+                "data T : Type where\n  A of [b : Bool] (Nat) [n : Nat]\nf : T -> Nat\nf = \\t. case t of A _ [k] -> ‸k",
+                "data T : Type where\n  A of [b : Bool] (Nat) (n : Nat)\nf : T -> Nat\nf = \\t. case t of A _ k -> k",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn an_annotation_moves_into_the_lambda() {
+    fixes(
+        "import Nat\nimport List\nf : List Nat -> ",
+        &[
+            ("List Nat\nf = map (\\a. pred a : ‸Nat)", "List Nat\nf = map (\\a. (pred a : Nat))"),
+            ("Nat\nf = foldr (\\a. \\b. (a) : ‸Nat) 0", "Nat\nf = foldr (\\a. \\b. ((a) : Nat)) 0"),
+            ("Nat -> Nat\nf = (\\xs. pred : ‸Nat -> Nat)", "Nat -> Nat\nf = (\\xs. (pred : Nat -> Nat))"),
+        ],
+    );
+}
+
+#[test]
+fn an_edit_that_is_in_doubt_is_not_offered() {
+    let mut client = Client::start();
+    for text in [
+        "data T ‸= A { size :: Nat }",
+        "f : Nat -> Nat\nf = \\n. match n with ‸| 0 | 1 => 0",
+        "f : Nat -> Nat\nf = \\n. match n with ‸| 0 => match n with | 0 => 0 | k => k",
+        "f : [Nat] -> Nat * Nat\nf = ‸\\xs. (0, 0)",
+        "f : Vec Nat 1 -> Nat\nf = \\v. case v of VCons [m] _ _ -> ‸m",
+    ] {
+        assert_eq!(client.ask("codeAction", &format!("{HEADER}{text}")), serde_json::json!([]), "{text}");
+    }
+}
+
+#[test]
 fn a_fix_that_would_upset_the_layout_is_not_offered() {
     let text = "import Nat\nf : Nat -> Nat\nf = \\n. case ‸pre n of Zero -> 0\n                      Succ k -> k";
     assert_eq!(Client::start().ask("codeAction", text), serde_json::json!([]));

@@ -124,17 +124,25 @@ impl Elaborator<'_> {
             Some(_) if what == "a pair" => {
                 error.with_help("arguments are separated by spaces, as in `f a b`, and not by commas")
             }
-            Some(_) if what == "a function" && self.has_just_bound_nameless_irrelevant() => {
-                error.with_help("`[A] -> B` takes an irrelevant `A`; the type of lists is written `List A`")
+            Some(_)
+                if what == "a function"
+                    && let Some(help) = self.list_trap(1) =>
+            {
+                error.with_help(help)
             }
             Some(ty) => Diagnostic { help: self.star_trap(&ty, self.own_signature()).into_iter().collect(), ..error },
             None => error,
         }
     }
 
-    fn has_just_bound_nameless_irrelevant(&self) -> bool {
-        let newest = self.context.locals.since(0).next();
-        newest.is_some_and(|local| local.origin.is_irrelevant() && local.hint.as_deref() == Some("_"))
+    /// Advice for a parameter too many, if one of the `recent` newest variables comes from a type `[A] -> B`.
+    fn list_trap(&self, recent: usize) -> Option<Help> {
+        let is_proof = |ty| matches!(self.viewer().head_form(ty), Some(Value::Equal(_)));
+        let mut newest = self.context.locals.since(0).take(recent);
+        newest.find(|it| it.origin.is_irrelevant() && it.hint.as_deref() == Some("_") && !is_proof(&it.ty))?;
+        let needs_import = matches!(self.resolve("List"), Meaning::Unbound);
+        let fix = self.own_signature().map(|signature| Fix::ListTypes { signature, needs_import });
+        Some(Help::new("`[A] -> B` takes an irrelevant `A`; the type of lists is written `List A`", fix))
     }
 
     /// `head` is the head form of `expected`, the type that is left for the parameter at `position`.
@@ -178,7 +186,8 @@ impl Elaborator<'_> {
                 let is_plain = params[position].ty.is_none() && params[position].relevance == Relevance::Relevant;
                 let removal = is_plain.then(|| Fix::replace(binder.span, ""));
                 let help = Help::new(format!("remove `{binder}`, or add an argument to the type"), removal);
-                error.with_help(self.star_trap(head, self.own_signature()).unwrap_or(help))
+                let trap = self.star_trap(head, self.own_signature()).or_else(|| self.list_trap(position + 1));
+                error.with_help(trap.unwrap_or(help))
             }
         };
         self.report_type_error(error);

@@ -5,10 +5,11 @@ use std::rc::Rc;
 use pifc_frontend::{Diagnostic, Kind, Span, syntax};
 
 use super::Lesson;
+use super::trial::Phrase;
 use crate::elaborate::Elaborator;
 use crate::elaborate::infer::{Gap, Slot};
 use crate::kernel::{Closure, Level, Value};
-use crate::syntax::{Name, Relevance, Term};
+use crate::syntax::{Arg, Name, Relevance, Term};
 
 /// For one declaration. Later ones mostly follow from the first.
 const MAX_UNDETERMINED: usize = 5;
@@ -19,8 +20,15 @@ impl Elaborator<'_> {
         let unanswered = &self.inference.unanswered;
         let (span, slot) = gap;
         let is_repeat = unanswered.last().is_some_and(|last| last.span() == Some(span));
-        if !self.is_final() || unanswered.len() >= MAX_UNDETERMINED || is_repeat {
+        if !self.is_final() || (!is_repeat && unanswered.len() >= MAX_UNDETERMINED) {
             return;
+        }
+        if is_repeat {
+            // A function settles the unknowns in its type, as the `f` of `cong` does `B`. So it is the one to give.
+            if !matches!(self.viewer().head_form(ty), Some(Value::Pi(_))) || !self.is_tainted(ty) {
+                return;
+            }
+            self.inference.unanswered.pop();
         }
         let mut viewer = self.viewer();
         let shown = viewer.show(ty);
@@ -49,9 +57,24 @@ impl Elaborator<'_> {
         self.inference.unanswered.push(error);
     }
 
-    /// Says what was inferred for the call that an argument with an error belongs to.
-    pub(in crate::elaborate) fn explain_inferred(&mut self, before: usize, arg: Span, inferred: &[(Name, Value)]) {
-        if inferred.is_empty() || self.error_at(before, arg).is_none_or(|error| error.kind != Kind::Mismatch) {
+    /// Says what was inferred for a call, if that takes part in an error in the last of `args`. `function` is the core
+    /// of the call without that argument, and its head has the type `ty`.
+    pub(in crate::elaborate) fn explain_inferred(
+        &mut self,
+        before: usize,
+        (function, ty): (&Rc<Term>, &Value),
+        args: &[syntax::Arg],
+        inferred: &[(Name, Value)],
+    ) {
+        let Some(last) = args.last().filter(|_| !inferred.is_empty()) else { return };
+        let arg = last.term.span;
+        if self.error_at(before, arg).is_none_or(|error| error.kind != Kind::Mismatch) || !self.may_suggest() {
+            return;
+        }
+        let (phrase, spine) = (Phrase::new("%", &[&last.term]), function.spine().1);
+        let taken = &spine[spine.len().saturating_sub(args.len() - 1 + inferred.len())..];
+        let open = self.domain_left_open(ty, taken, args);
+        if !phrase.is_short() || !open.is_some_and(|open| self.try_out(&phrase.text(), Some(&open))) {
             return;
         }
         let viewer = self.viewer();
@@ -63,6 +86,21 @@ impl Elaborator<'_> {
                 error.help.push("if that is not what you meant, give the irrelevant arguments, each in `[ ]`".into());
             }
         }
+    }
+
+    /// The type of the parameter after `taken`, with an error, which equals anything, for each that is not `written`.
+    fn domain_left_open(&self, ty: &Value, taken: &[&Arg], written: &[syntax::Arg]) -> Option<Value> {
+        let (mut viewer, mut written) = (self.viewer(), written.iter().peekable());
+        let Value::Pi(mut pi) = viewer.head_form(ty)? else { return None };
+        for arg in taken {
+            let given = written.next_if(|it| it.relevance == arg.relevance).map(|_| self.value(&arg.term));
+            pi = match viewer.head_form(&pi.apply(given.unwrap_or(Value::ERROR)))? {
+                Value::Pi(next) => next,
+                // Even that there is such a parameter was inferred.
+                _ => return Some(Value::ERROR),
+            };
+        }
+        Some(pi.domain())
     }
 
     /// Whether the first of `params` has the name of the irrelevant binder of `pi`, and they are too many without it.

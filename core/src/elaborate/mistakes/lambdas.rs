@@ -1,8 +1,9 @@
-//! Errors in the body of a lambda whose cause is among its parameters.
+//! Errors in the body of a lambda whose cause is among its parameters, or in an annotation that covers it all.
 
-use pifc_frontend::syntax::Param;
+use pifc_frontend::syntax::{self, Param, TermKind};
 use pifc_frontend::{Diagnostic, Fix, Help, Kind, Span};
 
+use super::trial::Phrase;
 use crate::elaborate::Elaborator;
 use crate::kernel::Value;
 use crate::syntax::{Name, Relevance};
@@ -50,6 +51,43 @@ impl Elaborator<'_> {
                 error.help = vec![Help::new(text, Fix::replace(binder.span.before(), missing + " "))];
             }
         }
+    }
+
+    /// The one error for `(\x. b : B)`, if `\x. (b : B)` was meant. `errors` are those of `term`.
+    pub(super) fn annotation_over_lambda(
+        &self,
+        term: &syntax::Term,
+        expected: Option<&Value>,
+        errors: &[Diagnostic],
+    ) -> Option<Diagnostic> {
+        let TermKind::Annotated { term: lambda, ty } = &*term.kind else { return None };
+        let mut body = lambda;
+        while let TermKind::Lambda { body: inner, .. } = &*body.kind
+            && !body.parenthesised
+        {
+            body = inner;
+        }
+        if body.span == lambda.span {
+            return None;
+        }
+        // A function is wanted here, and the annotation is the type of none.
+        let is_certain = [term, lambda].iter().all(|it| errors.iter().any(|error| error.span() == Some(it.span)))
+            && !matches!(*ty.kind, TermKind::Pi { .. } | TermKind::Sigma { .. })
+            && matches!(expected.and_then(|it| self.viewer().head_form(it)), Some(Value::Pi(_)));
+        let checks = || {
+            let text = Phrase::new("%", &[term]).is_short().then(|| lambda.to_string())?;
+            let params = text.strip_suffix(&body.to_string())?;
+            let expected = expected.filter(|expected| !expected.is_error());
+            Some(self.try_out(&format!("{params}({body} : {ty})"), expected))
+        };
+        if !is_certain && checks() != Some(true) {
+            return None;
+        }
+        let edits = vec![(body.span.before(), "(".into()), (term.span.after(), ")".into())];
+        let error = Diagnostic::error(ty.span, "this annotation reaches over the whole lambda, and not just its body")
+            .with_secondary(lambda.span, "it is taken as the type of this function");
+        let help = "to annotate the body, give it parentheses of its own, as in `\\x. (b : B)`";
+        Some(error.with_fix(help, Fix::Edits("Annotate only the body", edits)))
     }
 
     /// The names of those with which `ty` starts.

@@ -195,7 +195,7 @@ impl Elaborator<'_> {
             .with_note(
                 "an irrelevant variable is erased, so it may appear only in annotations and in arguments in `[ ]`",
             );
-        self.report(error.with_help(help));
+        self.report(error.with_fix(help, Fix::MakeRelevant(alias.span)));
     }
 
     pub(in crate::elaborate) fn constructor_as_variable(&mut self, span: Span, constructor: ConstructorId) {

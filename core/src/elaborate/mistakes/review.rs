@@ -71,6 +71,11 @@ impl Elaborator<'_> {
             (TermKind::Lambda { params, .. }, Some(expected), _) => {
                 self.review_lambda(term.span, params, expected, &mut errors)
             }
+            (_, _, _) if let Some(error) = foreign_match(term, &errors) => errors = vec![error],
+            (_, _, _) if let Some(error) = self.annotation_over_lambda(term, expected, &errors) => {
+                errors.retain(|error| matches!(error.kind, Kind::Unbound { .. }));
+                errors.push(error);
+            }
             (_, _, [only]) if only.fixes().any(|fix| matches!(fix, Fix::Write { .. })) => {}
             _ => {
                 let checks = |guess: &Guess| {
@@ -110,4 +115,16 @@ impl Elaborator<'_> {
             _ => return None,
         })
     }
+}
+
+/// `match a with p -> b` parses as a function type, and then has errors all over.
+fn foreign_match(term: &syntax::Term, errors: &[Diagnostic]) -> Option<Diagnostic> {
+    let is_word = |term: &syntax::Term, word| matches!(&*term.kind, TermKind::Name(name) if &**name == word);
+    let TermKind::Pi { domain, .. } = &*term.kind else { return None };
+    let TermKind::Apply { head, args } = &*domain.kind else { return None };
+    let with = args.iter().find(|arg| is_word(head, "match") && is_word(&arg.term, "with"))?;
+    errors.iter().find(|error| error.span() == Some(head.span) && matches!(error.kind, Kind::Unbound { .. }))?;
+    let fix = Fix::Edits("Write a `case`", vec![(head.span, "case".into()), (with.span, "of".into())]);
+    let error = Diagnostic::error(head.span.to(with.span), "there is no `match ... with`");
+    Some(error.with_fix("write `case a of`, then one `pattern -> body` on each line", fix))
 }

@@ -1,5 +1,7 @@
 //! The edits that carry out the advice of `habits.rs`, where the tokens leave no doubt about what was meant.
 
+mod alternatives;
+
 use super::Failure;
 use super::habits::symbol_in_place;
 use crate::lexer::{Lexeme, Token};
@@ -9,6 +11,8 @@ use crate::{Fix, Span};
 pub fn repair(builder: TreeBuilder, failure: &Failure) -> Option<Fix> {
     let place = Place { builder, failure };
     let repairs = [
+        Place::datatype,
+        Place::matches,
         Place::lambda,
         Place::forall,
         Place::binding,
@@ -35,8 +39,7 @@ impl Place<'_> {
         let in_lambda = self.failure.opener().is_some_and(|opener| opener.token == Token::Lambda);
         match self.text(at) {
             "=>" | "↦" if !in_lambda => {
-                let mut names = (0..at).rev().take_while(|&index| self.token(index).is_binder());
-                let keyword = names.find(|&index| matches!(self.text(index), "fun" | "fn")).filter(|it| it + 1 < at)?;
+                let keyword = self.lambda_keyword(at)?;
                 let start = self.span(keyword).to(self.span(keyword + 1).before());
                 Some(Fix::Edits("Write a lambda", vec![(start, "\\".into()), (self.with_space_before(at), ".".into())]))
             }
@@ -55,6 +58,12 @@ impl Place<'_> {
             }
             _ => None,
         }
+    }
+
+    /// The `fun` whose parameters end at `arrow`.
+    fn lambda_keyword(&self, arrow: usize) -> Option<usize> {
+        let mut names = (0..arrow).rev().take_while(|&index| self.token(index).is_binder());
+        names.find(|&index| matches!(self.text(index), "fun" | "fn")).filter(|it| it + 1 < arrow)
     }
 
     /// `forall a b. T`
