@@ -54,8 +54,8 @@ fn sink_here(expr: &mut Expr, variables: &mut Variables) {
     }
 }
 
-/// The parts that mention the variable, provided that no two of them can both run. If what follows them may use it too,
-/// they must not jump there.
+/// The parts that mention the variable, provided that no two of them can both run. Where a label is one of several, that
+/// is certain only of parts that jump nowhere, so the others are taken apart. `may_jump` is false inside those.
 fn users<'a>(var: Var, later: &'a mut [Binding], tail: &'a mut Tail, may_jump: bool) -> Option<Vec<&'a mut Expr>> {
     if tail.atoms().any(|&atom| atom == var.into()) {
         return None;
