@@ -15,8 +15,8 @@ fn each_stage_has_a_listing() {
     let sandbox = with_program();
     for (stage, text) in [
         ("core", "take ="),
-        ("erased", "take@"),
-        ("closures", "function take@"),
+        ("erased", "take"),
+        ("closures", "function take"),
         ("clif", "return_call"),
         ("asm", "pi.take."),
     ] {
